@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
+from facviz.bounds.disk_climb import climb
 from facviz.bounds.disk_duals import dual_value
-from facviz.bounds.disk_lagrangian import Lagrangian
 from facviz.bounds.disk_lp import Relaxation
 from facviz.model.budget import Budget
 from facviz.model.disk import DiskProblem
@@ -27,13 +27,6 @@ def lower_bound(instance: Instance, outcome: Outcome, budget: Budget, insist: bo
         if insist:
             relaxation.solve(budget.share(0.97))
     return relaxation.bound()
-
-
-def climb(relaxation: Relaxation, budget: Budget) -> Lagrangian:
-    """Raise the relaxation's proven bound by the Lagrangian."""
-    lagrangian = Lagrangian(relaxation.problem, relaxation.duals, relaxation.size)
-    relaxation.offer(*lagrangian.climb(budget))
-    return lagrangian
 
 
 def at_most(budget: Budget, seconds: float) -> Budget:

@@ -1,206 +1,277 @@
 """A Lagrangian bound for disk covers whose LP is slow.
 
 For any offers y ≥ 0, their dual value less each site's largest overpayment is a lower bound, and
-the best such bound is the LP's. That function has kinks, so L-BFGS climbs a smoothed one instead,
-in which a site spreads itself over its nearly best disks. The bound is always the unsmoothed value.
+the best such bound is the LP's. Each round prices the offers against every disk in view, which
+proves a bound, and then improves them on the few disks that are nearly tight.
 """
 
 import copy
-import itertools
 import math
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
-from facviz.bounds import disk_spreading
-from facviz.bounds.disk_duals import Payers, demand_rate, dual_value
-from facviz.model.arrays import Floats, Ints
-from facviz.model.budget import Budget
-from facviz.model.disk import OFF, DiskProblem
+from facviz.bounds import disk_rings, disk_saddle
+from facviz.bounds.disk_duals import dual_value
+from facviz.bounds.disk_rings import BOUGHT, STRIDE, Lists, Rings, View
+from facviz.bounds.disk_table import DiskTable, Places
+from facviz.bounds.disk_triples import broken_triples
+from facviz.model.arrays import Bools, Floats, Ints
 from facviz.model.kernel import compiled
 
-# Money is counted in units of a site's share of the optimum.
-_FIRST_BLUR, _LAST_BLUR = 0.1, 0.001
-_UNLIMITED = 1e9
-_SURVEY_EVERY = 12
-_ITERATIONS = 300
-# As shares of the mean offer.
-_DYING, _FIRST_OFFER = 0.04, 0.05
-_MOST_CELLS = 5_000_000
-_LARGEST_UNCOMPILED = 2_000
+_FIRST_ROWS_A_SITE, _JOINING_A_SITE, _FEWEST_JOINING = 8, 4, 50
+_SHORT, _BARELY_HELD = 0.99, 1.12
+_IDLE_ROUNDS = 1
+_RINGS_A_SITE = 4  # over as many clients as there are for each site
+_TIGHT, _LOOSEST = 0.03, 0.2  # as shares of `site_share`
+_TIGHT_BY_PRICE = 0.007
+_SMALLEST_MEAN = 0.01  # as a share of what the mean offer would be if all clients made one
+_DYING, _GROWTH, _DEAREST = 0.025, 2.0, 1e15  # in mean offers
+_FIRST_REACH, _RENEWED_REACH, _SHORTEST_REACH, _SWING = 0.3, 0.03, 0.001, 0.02
+_MASS, _GENTLE_MASS, _MASS_BY_OFFER = 1.2, 0.5, 0.17
+
+
+class _Trust(NamedTuple):
+    """How far something may move in a round, relative to itself, and which way it last went."""
+
+    reach: float = _FIRST_REACH
+    direction: float = 0.0
+
+    def after(self, old: float, new: float, swing: float) -> "_Trust":
+        """Shorten the reach when a move of over this share turns back, and else lengthen it."""
+        direction = np.sign(new - old) if abs(new - old) > swing * old else 0.0
+        factor = 0.5 if direction * self.direction < 0 else 1.25
+        return _Trust(min(max(factor * self.reach, _SHORTEST_REACH), 1.0), float(direction))
 
 
 class Lagrangian:
-    """Few clients offer anything in the end, so only those `playing` are climbed over.
+    """Few clients offer anything in the end, so only those have rows.
 
-    After a `stage`, `shares[site][rank]` is the part of each site that reaches `radii[site][rank]`,
-    and `held` is how much of a disk each client lies in. Each of the `triples` of clients, if
-    `disk_triples` has added any, makes an offer of its own.
+    A row has three `members`: the clients of a cut, or one client three times. The fractional disks
+    are `rings`. `bound` is proven for the plans in `view`, and `estimate`, which is not, is where
+    it is heading. No array is changed in place, so that a shallow copy can go its own way.
     """
 
-    def __init__(self, problem: DiskProblem, duals: Floats, size: float) -> None:
-        self.problem = problem
-        sites, clients = max(1, len(problem.sites)), len(problem.clients)
-        self.unit = size / min(sites, clients)
-        self.most_playing = max(100, _MOST_CELLS // sites)
+    def __init__(self, table: DiskTable, size: float) -> None:
+        """`size` is a rough guess of the optimum, less the sunk costs."""
+        self.table, self.size, sites = table, size, len(table.sites)
+        self.view = _whole(table)
+        none = np.empty(0, np.float32)
+        self.rings = Rings(np.zeros(sites + 1, np.uint32), table.start[:0], none, none)
         self.random = np.random.default_rng(0)
-        self.blur = _FIRST_BLUR
-        wanted = min(max(10 * sites, int(np.isfinite(problem.penalty).sum())), self.most_playing)
-        self.uncovered = np.flatnonzero(~problem.covers(problem.bare_plan))
-        self.playing = np.sort(self.random.permutation(self.uncovered)[:wanted])
-        self.offers = np.zeros(clients)
-        self.offers[self.playing] = size / self.unit / max(1, len(self.playing))
-        self.rate = max(demand_rate(problem, duals) * problem.demand.sum(), size) / self.unit
-        self.radii, self.shares = np.empty((2, len(problem.sites), 0))
-        self.held = np.zeros(clients)
-        self.triples, self.triple_offers = np.empty((0, 3), dtype=np.int64), np.empty(0)
+        self.members, self.offers = np.empty((0, 3), np.uint32), np.empty(0)
+        self.idle = np.empty(0, np.int8)
+        first = self.random.permutation(len(table.clients))[: _FIRST_ROWS_A_SITE * sites]
+        self._add_clients(first, size / len(first))
+        self.rate = size / (float(table.problem.demand.sum()) or 1.0)
+        self.trust = self.rate_trust = _Trust()
+        self.bound = self.estimate = -math.inf
 
-    def climb(self, budget: Budget) -> tuple[Floats, float]:
-        """Sharpen stage by stage as time passes, and return the best offers and their bound."""
-        best = np.zeros(len(self.offers)), -math.inf
-        seconds = budget.remaining
-        while len(self.playing) and len(self.radii) and self.blur > _LAST_BLUR and not budget.spent:
-            best = max(best, self.stage(_ITERATIONS, budget.share(0.25)), key=lambda pair: pair[1])
-            budget.report("Lagrangian bound", bound=best[1])
-            left = budget.remaining / seconds if math.isfinite(seconds) else 1.0
-            self.blur = min(0.75 * self.blur, _FIRST_BLUR * 0.1 ** (1 - left))
-            if left < 0.05:
-                break
-        return best
+    @property
+    def site_share(self) -> float:
+        """A site's share of the optimum, roughly, by which other sums count as large or small."""
+        return self.size / min(len(self.table.problem.sites), len(self.table.problem.clients))
 
-    def stage(
-        self, iterations: int, budget: Budget, enough: float = math.inf
-    ) -> tuple[Floats, float]:
-        """Climb at the present blur, choose who plays next, and return offers and their bound.
+    @property
+    def duals(self) -> Floats:
+        """The offers of the rows that are single clients, by the problem's clients."""
+        duals, rows = np.zeros(len(self.table.problem.clients)), np.flatnonzero(~self._is_cut)
+        duals[self.table.clients.take(self.members[:, 0].take(rows))] = self.offers.take(rows)
+        return duals
 
-        The climb ends early once the bound is `enough`. The bound counts the triples' offers too.
+    def round(
+        self,
+        goal: float = math.inf,
+        *,
+        with_cuts: bool = False,
+        gently: bool = False,
+        on_priced: Callable[[Floats, float], None] | None = None,
+    ) -> None:
+        """Price the offers, and improve them unless they prove the `goal`.
+
+        Disks that only plans dearer than the goal could use drop out of view. Moving `gently`
+        lets the bound catch up with the estimate. `on_priced` is given the duals and their value.
         """
-        from scipy.optimize import minimize
+        before, table = self.members, self.table
+        paying = self._list_cells(before, self._renew_rows(with_cuts))
+        slack = table.scratch.array("slack", len(table.price), float)
+        least = np.empty(len(table.sites))
+        compiled(disk_rings.price_cells)(table.price, self.view, paying, self.offers, slack, least)
+        out_of_reach = self.members[:, 0][paying.start[1:] == paying.start[:-1]]
+        is_hopeless = np.isinf(table.penalty[out_of_reach]).any()
+        value = math.inf if is_hopeless else self._worth() + float(least.sum())
+        self.bound = max(self.bound, value)
+        if on_priced:
+            on_priced(self.duals, value)
+        if self.bound < goal:
+            self._improve(paying, slack, _GENTLE_MASS if gently else _MASS)
+            self.view = self.view._replace(end=self.view.end.copy())
+            compiled(disk_rings.narrow)(self.view, slack, least + (goal - value))
 
-        problem, playing = self.problem, self.playing
-        payers, triples = self._payers(), len(self.triples)
-        wanted = np.repeat([1.0, 2.0], [len(playing), triples])
-        order = payers.clients.astype(np.uint32)  # unsigned indices need no wrap-around test
-        prices, held = payers.prices / self.unit, np.empty(len(wanted))
-        self.radii, self.shares = payers.radii, np.empty(prices.shape)
-        kernel = compiled(disk_spreading.spread, when=prices.size > _LARGEST_UNCOMPILED)
-        ends, calls = np.zeros(len(prices), dtype=np.int64), itertools.count()
-        surveyed = np.zeros(len(wanted))
-
-        def spread(offers: Floats, survey: bool) -> tuple[float, float]:
-            # A client outside all disks in view would otherwise raise its offer without end.
-            survey = survey or bool((offers - surveyed).max() > disk_spreading.FAR_FROM_TIGHT / 8)
-            if survey:
-                surveyed[:] = offers
-            return kernel(order, prices, offers, self.blur, ends, survey, self.shares, held)
-
-        penalty = np.clip(problem.penalty[playing] / self.unit, 1 / _UNLIMITED, _UNLIMITED)
-        total = problem.demand.sum() if problem.cover < 1 and problem.demand.any() else math.inf
-        demand, allowance = problem.demand[playing] / total, (1 - problem.cover)
-        penalty = np.pad(penalty, (0, triples), constant_values=_UNLIMITED)
-        demand = np.pad(demand, (0, triples))
-
-        # An offer is limit × sin²(x / √limit), about x²: it stays in range with no constraint, and
-        # small offers move slowly, which lets the many that do not matter die away.
-        def offers_at(point: Floats) -> tuple[Floats, Floats, Floats]:
-            limit = penalty + point[-1] ** 2 * demand
-            angle = point[:-1] / np.sqrt(limit)
-            return limit * np.sin(angle) ** 2, limit, angle
-
-        def loss(point: Floats) -> tuple[float, Floats]:
-            offers, limit, angle = offers_at(point)
-            smoothed, _ = spread(offers, survey=next(calls) % _SURVEY_EVERY == 0)
-            short, turn = wanted - held, np.sin(2 * angle)
-            by_rate = (short * demand) @ (offers / limit - angle * turn / 2) - allowance
-            slope = np.append(short * np.sqrt(limit) * turn, 2 * point[-1] * by_rate)
-            return -((wanted * offers).sum() + smoothed - point[-1] ** 2 * allowance), -slope
-
-        def stop_early(intermediate_result: Any) -> None:  # SciPy goes by the argument's name
-            if budget.spent or problem.sunk.sum() - intermediate_result.fun * self.unit > enough:
-                raise StopIteration
-
-        limit = penalty + self.rate * demand
-        start = np.append(self.offers[playing], self.triple_offers)
-        angle = np.arcsin(np.sqrt(np.minimum(start / limit, 0.99)))
-        point = minimize(
-            loss,
-            np.append(angle * np.sqrt(limit), math.sqrt(self.rate)),
-            jac=True,
-            method="L-BFGS-B",
-            callback=stop_early,
-            options={"maxiter": iterations, "ftol": 1e-12},
-        ).x
-        found, self.rate = offers_at(point)[0], float(point[-1] ** 2)
-        self.offers[playing], self.triple_offers = np.split(found, [len(playing)])
-        _, slack = spread(found, survey=True)
-        offers, rest = self.offers * self.unit, 2 * float(self.triple_offers.sum()) + slack
-        self._choose_players()
-        return offers, dual_value(problem, offers) + rest * self.unit
-
-    def _payers(self) -> Payers:
-        """A triple pays a site twice: for reaching its nearest client, and its farthest."""
-        problem, count = self.problem, len(self.playing)
-        needed, who = problem.radii_needed(problem.sites, self.playing), np.arange(count)
-        if len(self.triples):
-            a, b, c = (problem.radii_needed(problem.sites, each) for each in self.triples.T)
-            nearest, farthest = np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c)
-            needed = np.hstack([needed, nearest, farthest])
-            who = np.append(who, np.tile(count + np.arange(len(self.triples)), 2))
-        return Payers(problem, problem.sites, who, needed)
-
-    def fork(self, problem: DiskProblem) -> "Lagrangian":
-        """Return a copy that goes on with a `problem` in which more has been decided."""
-        twin = copy.copy(self)
-        twin.problem, twin.offers = problem, np.zeros(len(self.offers))
-        bought = np.where(problem.bare_plan > self.problem.bare_plan, problem.bare_plan, OFF)
-        twin.uncovered = self.uncovered[~problem.covers(bought, self.uncovered)]
-        twin.playing = np.intersect1d(self.playing, twin.uncovered, assume_unique=True)
-        twin.offers[twin.playing] = self.offers[twin.playing]
-        twin.radii, twin.shares = np.empty((2, len(problem.sites), 0))
+    def within(self, begin: Places, end: Places) -> "Lagrangian":
+        """Return a copy that goes on with a narrower view."""
+        twin, table = copy.copy(self), self.table
+        paid = np.where(begin > table.start[:-1], table.price[np.maximum(begin, 1) - 1], 0.0)
+        twin.view, twin.rate_trust = (
+            View(begin, np.maximum(begin, end), paid),
+            _Trust(_RENEWED_REACH),
+        )
         return twin
 
-    def spending(self, weights: Floats) -> Floats:
-        """Return the prices of the disks in `radii`, each times its weight."""
-        prices = self.problem.prices(self.problem.sites[:, None], self.radii)
-        return np.where(weights > 0, prices, 0.0) * weights
+    def moved_to(self, table: DiskTable) -> "Lagrangian":
+        """Return a copy that goes on with another table, of the same sites or fewer."""
+        twin = copy.copy(self)
+        twin.table, twin.view, twin.bound = table, _whole(table), -math.inf
+        twin.rate_trust = _Trust(_RENEWED_REACH)
+        places = np.full(len(table.problem.clients), -1)
+        places[table.clients] = np.arange(len(table.clients))
+        members = places[self.table.clients[self.members]]
+        stays = members.min(axis=1) >= 0
+        twin.members = members[stays].astype(np.uint32)
+        twin.offers, twin.idle = self.offers[stays], self.idle[stays]
+        twin.rings = _carried_over(self.rings, self.table, table)
+        return twin
 
-    def rounded(self, threshold: float) -> Floats:
-        """Return the plan that gives each site the radius that this much of it reaches."""
-        plan, sites = self.problem.bare_plan.copy(), self.problem.sites
-        reached = self.radii.max(axis=1, where=self.shares >= threshold, initial=OFF)
-        plan[sites] = np.maximum(plan[sites], reached)
-        return plan
+    def fractional_disks(self) -> tuple[Ints, Places, Floats]:
+        """Return each disk's site and last cell, and how much of the site reaches so far."""
+        sites = self.table.site_of(self.rings.last)
+        ends = np.minimum(self.rings.last + 1, self.view.end[sites])
+        in_view = ends > self.view.begin[sites]
+        return sites[in_view], ends[in_view] - 1, self.rings.share[in_view].astype(float)
 
-    def holdings(self, clients: Ints) -> Iterator[tuple[Ints, Floats]]:
-        """Yield, for each site in use, the places in `clients` that it holds, and how much."""
-        reached = (self.shares > 1e-3).sum(axis=1)
-        active = np.flatnonzero(reached)
-        blocks = self.problem.blocks(self.problem.sites[active], clients)
-        for row, needed in zip(
-            active, (each for _, block in blocks for each in block), strict=True
-        ):
-            radii = self.radii[row, : reached[row]]
-            inside = np.flatnonzero(needed <= radii[-1])
-            yield inside, self.shares[row, np.searchsorted(radii, needed[inside])]
+    def rounded(self, threshold: float) -> Places:
+        """Return the end of the largest disk that this much of each site reaches."""
+        sites, cells, shares = self.fractional_disks()
+        ends, is_enough = self.view.begin.copy(), shares >= threshold
+        np.maximum.at(ends, sites[is_enough], cells[is_enough] + 1)
+        return ends
 
-    def _choose_players(self) -> None:
-        """Let go of covered clients that offer next to nothing, and take in some that are short."""
-        problem, playing = self.problem, self.playing
-        self.held = held = np.zeros(len(problem.clients))
-        for inside, parts in self.holdings(self.uncovered):
-            held[self.uncovered[inside]] += parts
-        mean = max(self.offers[playing].mean(), 1e-9)
-        small = _DYING * mean
-        staying = playing[(self.offers[playing] > small) | (held[playing] < 1)]
-        short = np.setdiff1d(self.uncovered[held[self.uncovered] < 0.99], playing)
-        urgency = (1 - held[short]) * self.random.random(len(short)) ** 0.3
-        wanted = max(
-            100, 2 * len(problem.sites), int(np.isfinite(problem.penalty[short]).sum()) // 2
+    @property
+    def _is_cut(self) -> Bools:
+        return np.asarray(self.members[:, 0] != self.members[:, 1])
+
+    def _worth(self) -> float:
+        """Return what the offers would prove if no disk were overpaid."""
+        cuts = 2 * float((self.offers * self._is_cut).sum())
+        return dual_value(self.table.problem, self.duals) + cuts + float(self.view.paid.sum())
+
+    def _mean_offer(self) -> float:
+        mean = float(self.offers.sum()) / max(1, int(np.count_nonzero(self.offers)))
+        return max(mean, _SMALLEST_MEAN * self.size / len(self.table.problem.clients))
+
+    def _add_clients(self, clients: Ints, offer: float = 0.0) -> None:
+        self._add_rows(np.repeat(clients, 3).reshape(-1, 3).astype(np.uint32), offer)
+
+    def _add_rows(self, members: Places, offer: float = 0.0) -> None:
+        self.members = np.concatenate([self.members, members])
+        self.offers = np.concatenate([self.offers, np.full(len(members), offer)])
+        self.idle = np.concatenate([self.idle, np.zeros(len(members), np.int8)])
+
+    def _renew_rows(self, with_cuts: bool) -> Ints:
+        """Drop rows that offer next to nothing, add some that are short, and say which stayed."""
+        table = self.table
+        held = np.zeros(len(table.clients), np.float32)
+        shape = len(held) * with_cuts, int(np.count_nonzero(np.diff(self.rings.first)))
+        parts = table.scratch.array("parts", shape[0] * shape[1], np.uint8).reshape(shape)
+        parts.fill(0)
+        compiled(disk_rings.hold)(table.client, table.start, self.view, self.rings, held, parts)
+        (a, b, c), is_cut = held.take(self.members).T, self._is_cut
+        is_needed = (self.offers > _DYING * self._mean_offer()) | (~is_cut & (a < _SHORT))
+        idle = (self.idle + 1) * ~is_needed
+        stays = np.flatnonzero((idle <= _IDLE_ROUNDS) & (a + b + c < BOUGHT))
+        self.members = self.members.take(stays, axis=0)
+        self.offers, self.idle = self.offers[stays], idle[stays]
+        is_short = held < _SHORT
+        is_short[self.members[:, 0][~is_cut[stays]]] = False
+        short, is_bound_to = np.flatnonzero(is_short), np.isinf(table.penalty)
+        # A client that may stay unserved counts only once it has a row.
+        optional = int(np.count_nonzero(~is_bound_to[short]))
+        most = max(_FEWEST_JOINING, _JOINING_A_SITE * len(table.sites), optional // 2)
+        if len(short) > most:
+            urgency = (1 - held[short]) * self.random.random(len(short))
+            short = short[np.sort(np.argpartition(-urgency, most)[:most])]
+        self._add_clients(short)
+        if with_cuts:
+            is_eligible = is_bound_to & (held < _BARELY_HELD)
+            self._add_rows(broken_triples(table, parts, is_eligible, self.random))
+        return stays
+
+    def _list_cells(self, before: Places, stays: Ints) -> Lists:
+        """Rows that stay from `before` keep their lists, if those were this thread's latest."""
+        table, scratch, rows = self.table, self.table.scratch, len(self.members)
+        room = rows * (2 * len(table.sites) + STRIDE)
+        new = Lists(np.zeros(rows + 1, np.uint32), scratch.array("paying", room, np.uint32))
+        done, (members, old, old_end) = 0, scratch.listed
+        if members is before:
+            done, in_view = len(stays), scratch.array("in view", len(table.price), np.uint8)
+            compiled(disk_rings.keep_lists)(old, old_end, stays, self.view, in_view, new)
+        compiled(disk_rings.list_cells)(table.cells, self.members, self.view.end, done, new)
+        scratch.listed = self.members, new, self.view.end
+        return new
+
+    def _improve(self, paying: Lists, slack: Floats, mass: float) -> None:
+        """Move the offers and the shares, in money that is counted in mean offers."""
+        problem, unit, clients = self.table.problem, self._mean_offer(), self.members[:, 0]
+        rings, links = self._cut_rings(paying, slack, unit)
+        offers, demand_unit = self.offers / unit, float(problem.demand.mean()) or 1.0
+        reach = self.trust.reach * (offers + _GROWTH)
+        columns = (
+            1.0 + self._is_cut,
+            offers,
+            mass * (1 + _MASS_BY_OFFER * (offers - 1)),
+            np.maximum(offers - reach, 0.0),
+            offers + reach,
+            np.minimum(self.table.penalty.take(clients), _DEAREST * unit) / unit,
+            problem.demand.take(self.table.clients.take(clients)) / demand_unit,
         )
-        joining = short[np.argsort(-urgency)[: min(wanted, self.most_playing - len(staying))]]
-        if len(staying) + len(joining):
-            kept = np.maximum(self.offers[staying], small)
-            self.offers[:] = 0.0
-            self.offers[staying], self.offers[joining] = kept, _FIRST_OFFER * mean
-            self.playing = np.union1d(staying, joining)
+        rows = disk_saddle.Rows(*(column.astype(np.float32) for column in columns))
+        rate = self.rate * demand_unit / unit if problem.cover < 1 else 0.0
+        limits = disk_saddle.Rate(rate, self.rate_trust.reach, problem.allowance / demand_unit)
+        moved, spent = disk_saddle.approach(rings, links, rows, limits)
+        self.trust = self.trust.after(float(offers.sum()), float(rows.offers.sum()), _SWING)
+        self.rate_trust = self.rate_trust.after(rate, moved, 0.0)
+        self.offers, self.rate = rows.offers.astype(float) * unit, moved * unit / demand_unit
+        self.estimate = self._worth() + spent * unit
+        self.rings = _steps(rings)
+
+    def _cut_rings(self, paying: Lists, slack: Floats, unit: float) -> tuple[Rings, Lists]:
+        """Return the rings to work on, and those that each row pays."""
+        table, scratch, room = self.table, self.table.scratch, len(self.table.price) + 1
+        last, ring_of = (scratch.array(name, room, np.uint32) for name in ("last", "ring of"))
+        share, cost = (scratch.array(name, room, np.float32) for name in ("share", "cost"))
+        rings = Rings(np.empty_like(table.start), last, share, cost)
+        tight = _TIGHT * self.site_share, _TIGHT_BY_PRICE, _LOOSEST * self.site_share
+        width = max(2, len(table.problem.clients) // (_RINGS_A_SITE * len(table.problem.sites)))
+        count = compiled(disk_rings.cut_rings)(
+            table.price, slack, self.view, self.rings, width, tight, unit, ring_of, rings
+        )
+        links = Lists(paying.start.copy(), scratch.array("links", len(paying.items), np.uint32))
+        compiled(disk_rings.list_rings)(paying, ring_of, links)
+        return Rings(rings.first, last[:count], share[:count], cost[:count]), links
+
+
+def _whole(table: DiskTable) -> View:
+    return View(table.start[:-1], table.start[1:], np.zeros(len(table.sites)))
+
+
+def _steps(rings: Rings) -> Rings:
+    """Keep only the rings beyond which a site's share falls."""
+    beyond = np.append(rings.share[1:], np.float32(0))
+    beyond[rings.first - 1] = 0
+    kept = np.flatnonzero(rings.share > beyond)
+    first = kept.searchsorted(rings.first).astype(np.uint32)
+    return Rings(first, rings.last[kept], rings.share[kept], rings.cost[kept])
+
+
+def _carried_over(rings: Rings, old: DiskTable, new: DiskTable) -> Rings:
+    """Return rings of about the same radii and shares. Their costs are worked out afresh anyway."""
+    sites, radii = old.sites[old.site_of(rings.last)], old.radius[rings.last]
+    sizes, place = np.zeros(len(sites), dtype=np.int64), new.sites.searchsorted(sites)
+    firsts, ends = (sites.searchsorted(new.sites, side).tolist() for side in ("left", "right"))
+    for site, own in enumerate(map(slice, firsts, ends)):
+        cells = new.radius[new.start[site] : new.start[site + 1]]
+        sizes[own] = cells.searchsorted(radii[own], side="right")
+    place, share = place[sizes > 0], rings.share[sizes > 0]
+    first = place.searchsorted(np.arange(len(new.start))).astype(np.uint32)
+    return Rings(first, (new.start[place] + sizes[sizes > 0] - 1).astype(np.uint32), share, share)

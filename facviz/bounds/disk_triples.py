@@ -5,101 +5,107 @@ the disks that hold any of them, with those that hold all counted twice, number 
 of three disks, each over two of the clients, satisfy the LP and make only 1.5.
 """
 
-import math
-
 import numpy as np
 from numpy.typing import NDArray
 
-from facviz.bounds.disk_lagrangian import Lagrangian
-from facviz.model.arrays import Floats, Ints
-from facviz.model.budget import Budget
-from facviz.model.disk import DiskProblem
+from facviz.bounds.disk_rings import WHOLE
+from facviz.bounds.disk_table import DiskTable, Places
+from facviz.model.arrays import Bools
+from facviz.model.kernel import compiled
 
-_FIRST_BLUR, _LAST_BLUR = 0.025, 0.005
-_ITERATIONS = 300
-_WHOLE = 255
-_POOL_A_SITE = 20
-_NEIGHBOURS = 60
-_LANDMARKS = 6
-_TURNS = 4
-_LEAST_SHORTFALL = 0.02
-_MOST_CELLS = 4_000_000
-# As shares of the mean offer.
-_DYING, _FIRST_OFFER = 0.05, 0.03
+_TILE_SHARE = 0.17
+_SEARCHES_A_TILE = 5
+_TURNS = 9
+_LANES = 64
+_LEAST_SHORTFALL = 0.04
+_MOST_SITES = 120  # so that a count fits in 16 bits
+
+Bytes = NDArray[np.uint8]
 
 
-def tightened(root: Lagrangian, budget: Budget) -> float:
-    """Return the best bound that cuts prove within the `budget`, which must be finite."""
-    lagrangian, best = root.fork(root.problem), -math.inf
-    lagrangian.random = np.random.default_rng(0)  # the root's is in use on another thread
-    bound_to = lagrangian.uncovered[np.isinf(root.problem.penalty[lagrangian.uncovered])]
-    while len(bound_to) >= 3 and len(lagrangian.playing) and (remaining := budget.remaining):
-        lagrangian.blur = _LAST_BLUR * (_FIRST_BLUR / _LAST_BLUR) ** (remaining / budget.seconds)
-        best = max(best, lagrangian.stage(_ITERATIONS, budget)[1])
-        if not budget.spent:
-            _renew(lagrangian, _broken_triples(lagrangian, bound_to))
-    return best
+def broken_triples(
+    table: DiskTable, parts: Bytes, is_eligible: Bools, random: np.random.Generator
+) -> Places:
+    """Return some triples of eligible clients whose cuts the fractional disks break.
 
-
-def _renew(lagrangian: Lagrangian, broken: Ints) -> None:
-    """Let go of the triples that offer next to nothing, and take in the `broken` ones."""
-    triples, offers = lagrangian.triples, lagrangian.triple_offers
-    mean = np.append(lagrangian.offers[lagrangian.playing], offers).mean()
-    alive = offers > _DYING * mean
-    triples = np.vstack([triples[alive], broken])
-    offers = np.append(offers[alive], np.full(len(broken), _FIRST_OFFER * mean))
-    distinct = np.sort(np.unique(triples, axis=0, return_index=True)[1])
-    kept = distinct[: _MOST_CELLS // (2 * len(lagrangian.problem.sites))]
-    lagrangian.triples, lagrangian.triple_offers = triples[kept], offers[kept]
-
-
-def _broken_triples(lagrangian: Lagrangian, clients: Ints) -> Ints:
-    """Return triples of `clients` whose cuts the fractional disks break, the worst first."""
-    random, sites = lagrangian.random, len(lagrangian.problem.sites)
-    barely_held = np.argsort(lagrangian.held[clients] + 0.05 * random.random(len(clients)))
-    pool = clients[barely_held[: max(3, min(_POOL_A_SITE * sites, _MOST_CELLS // sites))]]
-    holdings = list(lagrangian.holdings(pool))
-    parts = np.zeros((len(pool), len(holdings)), dtype=np.uint8)
-    for column, (inside, shares) in enumerate(holdings):
-        parts[inside, column] = np.rint(shares * _WHOLE)
-    near = _neighbours(lagrangian.problem, pool, random)
-    first = random.permutation(len(pool))[: (len(pool) + 1) // 2]
-    second = near[first, random.integers(1, near.shape[1], len(first))]
-    for _ in range(_TURNS):  # each turn replaces the oldest of the three by the best there is
-        third, counts = _best_third(parts, first, second, near[first])
-        triples = np.sort(np.column_stack([first, second, third]), axis=1)
-        first, second = second, third
-    order = np.argsort(counts, kind="stable")
-    broken = triples[order[counts[order] < 2 - _LEAST_SHORTFALL]]
-    # Many searches end at the same client, and one cut for it is enough at a time.
-    novel = np.bincount(np.unique(broken, return_index=True)[1] // 3, minlength=len(broken))
-    return np.asarray(pool[broken[novel >= 2]])
-
-
-def _best_third(
-    parts: NDArray[np.uint8], first: Ints, second: Ints, candidates: Ints
-) -> tuple[Ints, Floats]:
-    """Return, for each pair, the candidate that makes the cut's count least, and that count.
-
-    `parts[client][site]` is how much of the site holds the client. A site's disks are nested, so
-    it counts for the largest of its three parts plus the smallest.
+    `parts[client][site]` is how much of the site holds the client.
     """
-    counts, pairs = np.empty(candidates.shape), np.arange(len(first))
-    low, high = np.minimum(parts[first], parts[second]), np.maximum(parts[first], parts[second])
-    for place, clients in enumerate(candidates.T):
-        own = parts[clients]
-        ends = np.add(np.maximum(own, high), np.minimum(own, low), dtype=np.uint16)
-        counts[:, place] = ends.sum(axis=1, dtype=np.uint32) / _WHOLE
-    counts[(candidates == first[:, None]) | (candidates == second[:, None])] = math.inf
-    best = counts.argmin(axis=1)
-    return candidates[pairs, best], counts[pairs, best]
+    count = 1 + int(_TILE_SHARE * len(table.tiles))
+    tiles = table.tiles[random.permutation(len(table.tiles))[:count]]
+    seeds = random.random((len(tiles), _SEARCHES_A_TILE, 3))
+    found = np.empty((len(tiles) * _SEARCHES_A_TILE, 3), dtype=np.uint32)
+    by_site = np.empty(
+        (_MOST_SITES + 2, max(parts.shape[1], tiles.shape[1]) + _LANES), dtype=np.uint8
+    )
+    counts, uses = np.empty(by_site.shape[1], np.uint16), np.zeros(len(parts), np.uint8)
+    return found[
+        : compiled(_search)(parts, is_eligible, tiles, seeds, by_site, counts, uses, found)
+    ]
 
 
-def _neighbours(problem: DiskProblem, pool: Ints, random: np.random.Generator) -> Ints:
-    """Distances to a few sites stand in for coordinates, which a matrix does not have."""
-    from scipy.spatial import KDTree
+def _search(
+    parts: Bytes,
+    is_eligible: Bools,
+    tiles: Places,
+    seeds: NDArray[np.float64],
+    by_site: Bytes,
+    counts: NDArray[np.uint16],
+    uses: Bytes,
+    found: Places,
+) -> int:
+    """From three clients of a tile, replace the oldest by the best there is, until none is better.
 
-    places = problem.space.matrix(random.permutation(problem.sites)[:_LANDMARKS], pool).T
-    is_linked = np.isfinite(places)
-    places = np.where(is_linked, places, 2 * places.max(where=is_linked, initial=1.0))
-    return np.asarray(KDTree(places).query(places, min(_NEIGHBOURS, len(pool)))[1])
+    A site's disks are nested, so it counts for the largest of its three parts plus the smallest.
+    """
+    total, low, high = 0, by_site[-2], by_site[-1]
+    for number in range(len(tiles)):
+        tile, size = tiles[number], 0
+        for place in range(len(tile)):
+            tile[size] = tile[place]
+            size += is_eligible[tile[place]]
+        if size < 3:
+            continue
+        for site in range(parts.shape[1]):
+            low[site], high[site] = WHOLE, 0
+        for place in range(size):
+            own = parts[tile[place]]
+            for site in range(len(own)):
+                low[site], high[site] = min(low[site], own[site]), max(high[site], own[site])
+        sites, even, padded = 0, 0, -(-size // _LANES) * _LANES
+        for site in range(parts.shape[1]):
+            if high[site] > low[site] and sites < _MOST_SITES:
+                for place in range(size):
+                    by_site[sites, place] = parts[tile[place], site]
+                sites += 1
+            else:
+                even += 2 * high[site]
+        for seed in seeds[number]:
+            a, b, c = int(seed[0] * size), int(seed[1] * size), int(seed[2] * size)
+            settled, least = 0, np.uint16(0)
+            for _ in range(_TURNS):
+                for place in range(padded):
+                    counts[place] = 0
+                for site in range(sites):
+                    own = by_site[site]
+                    more, less = max(own[b], own[c]), min(own[b], own[c])
+                    for place in range(padded):
+                        counts[place] += max(own[place], more) + min(own[place], less)
+                counts[b] = counts[c] = least = np.uint16(2**16 - 1)
+                for place in range(size, padded):
+                    counts[place] = least
+                for place in range(padded):
+                    least = min(least, counts[place])
+                best = 0
+                while counts[best] != least:
+                    best += 1
+                settled = settled + 1 if best == a else 0
+                a, b, c = b, c, best
+                if settled == 2:
+                    break
+            # Many searches end at the same client, and one cut for it is enough at a time.
+            is_new = uses[tile[a]] + uses[tile[b]] + uses[tile[c]] < 2
+            if is_new and a != b and least + even < (2 - _LEAST_SHORTFALL) * WHOLE:
+                found[total, 0], found[total, 1], found[total, 2] = tile[a], tile[b], tile[c]
+                uses[tile[a]] = uses[tile[b]] = uses[tile[c]] = 1
+                total += 1
+    return total

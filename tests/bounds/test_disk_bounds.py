@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 
 import facviz
-from facviz.bounds import disk, disk_lagrangian
+from facviz.bounds import disk, disk_climb
 from facviz.bounds.disk_duals import dual_value, made_feasible, tightest_disks
+from facviz.bounds.disk_lp import Relaxation
 from facviz.examples.generators import generate
 from facviz.model.budget import Budget
 from facviz.model.disk import DiskProblem
@@ -33,7 +34,6 @@ def test_the_lp_and_the_lagrangian_against_the_textbook(fields, cover, monkeypat
 
     monkeypatch.setattr(disk, "QUICK_LP_DISKS", -1)
     monkeypatch.setattr(disk, "_LAGRANGIAN_SECONDS", 600)
-    monkeypatch.setattr(disk_lagrangian, "_ITERATIONS", 40)
     run = reference.solve(document, "partial", cover=cover, time_limit=600)
     assert run.bound_kind == "dual"
     assert 0.99 * textbook < run.lower_bound <= textbook * (1 + 1e-9)
@@ -54,12 +54,19 @@ def test_any_offers_are_made_feasible_at_no_more_than_the_lagrangians_loss():
             assert feasible[list(held)].sum() <= reference.cost(document, site, square) + 1e-9
 
 
-def test_the_climb_loses_nothing_by_skipping_disks_that_are_far_from_tight(monkeypatch):
-    scenario = generate("uniform", 60, 12)
-    run = facviz.solve(scenario, "disk/primal-dual", exponent=3.52, bound="lp")
-    problem, own = DiskProblem.of(run.instance), run.outcome.bound
-    monkeypatch.setattr(disk_lagrangian, "_ITERATIONS", 40)
-    offers, value = disk_lagrangian.Lagrangian(problem, own.duals, own.value).climb(Budget())
-    excess = -np.minimum(tightest_disks(problem, offers)[0], 0).sum()
-    assert value == pytest.approx(offers.sum() - excess)
-    assert 0.99 * run.lower_bound < value <= run.lower_bound * (1 + 1e-9)
+@pytest.mark.parametrize(("pool", "share"), [(None, 0.999), (80, 0.97)])
+@pytest.mark.parametrize(("layout", "exponent"), [("uniform", 2), ("clustered", 3.52), ("grid", 2)])
+def test_the_climb_proves_what_its_duals_are_worth_and_nears_the_lp(
+    layout, exponent, pool, share, monkeypatch
+):
+    run = facviz.solve(generate(layout, 400, 12), "disk/primal-dual", exponent=exponent, bound="lp")
+    if pool:
+        for name, value in {"_MOST_PAIRS": 0, "_POOL_PAIRS": 0, "_SMALLEST_POOL": pool}.items():
+            monkeypatch.setattr(disk_climb, name, value)
+    problem = DiskProblem.of(run.instance)
+    relaxation = Relaxation(problem, run.outcome.bound.value)
+    lagrangian = disk_climb.climb(relaxation, Budget())
+    excess = -np.minimum(tightest_disks(problem, relaxation.duals)[0], 0).sum()
+    assert len(lagrangian.table.clients) == (pool or 400)
+    assert relaxation.proven == pytest.approx(relaxation.duals.sum() - excess, rel=1e-9)
+    assert share * run.lower_bound < relaxation.proven <= run.lower_bound * (1 + 1e-9)

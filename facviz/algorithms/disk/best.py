@@ -19,7 +19,7 @@ def best(instance: Instance, budget: Budget) -> Outcome:
 
     The search stops at a proof of optimality or soon after it is within 1% of the LP.
     """
-    planner = Planner(instance, budget.share(0.93))
+    planner = Planner(instance, budget.share(0.99))
     planner.improve()
     planner.branch(planner.budget, GOOD_ENOUGH)
     planner.branch(at_most(planner.budget, _POLISH_SECONDS))

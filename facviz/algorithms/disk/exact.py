@@ -16,7 +16,7 @@ def exact(instance: Instance, budget: Budget) -> Outcome:
 
     A good plan and the LP's duals come first, because together they rule out most disks.
     """
-    planner = Planner(instance, budget.share(0.96))
+    planner = Planner(instance, budget.share(0.99))
     planner.improve(reserve=0.3)
     planner.branch(planner.budget)
     if planner.within():

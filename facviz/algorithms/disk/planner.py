@@ -1,10 +1,7 @@
 """The stages that disk/best and disk/exact are made of, and the record of what each gained."""
 
-import math
 import time
-from collections.abc import Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -12,36 +9,36 @@ import numpy as np
 
 from facviz.algorithms.disk import rounding
 from facviz.algorithms.disk.disks import Disks
+from facviz.algorithms.disk.diving import Diver
 from facviz.algorithms.disk.funding import fund_disks
 from facviz.algorithms.disk.local_search import BYTES_A_PAIR, LocalSearch
 from facviz.algorithms.disk.penalty_search import best_bound, cheapest, search_rate
 from facviz.algorithms.disk.primal_dual import guarantee_of
 from facviz.algorithms.disk.pruning import prune_and_expand
 from facviz.algorithms.disk.reporting import NO_FACTOR_FOR_PARTIAL
-from facviz.bounds.disk import QUICK_LP_DISKS, at_most, climb, rough_size
+from facviz.bounds.disk import QUICK_LP_DISKS, at_most, rough_size
+from facviz.bounds.disk_climb import climb
 from facviz.bounds.disk_duals import dual_value, made_feasible
 from facviz.bounds.disk_integer import IntegerModel
 from facviz.bounds.disk_lagrangian import Lagrangian
 from facviz.bounds.disk_lp import Relaxation
 from facviz.bounds.disk_tree import Tree
-from facviz.bounds.disk_triples import tightened
 from facviz.model.arrays import Floats
 from facviz.model.budget import Budget
 from facviz.model.disk import DiskProblem
 from facviz.model.outcome import Bound, Instance
-from facviz.model.tolerance import OPTIMAL
+from facviz.model.tolerance import CHECK, OPTIMAL
 
 Source = Literal["trim", "exchange", "rounding", "branching"]
 
-_FIRST_TRIES = 150
-_TRIES_A_SITE = 2_000
-_POLISHES_A_SITE = 15
-_MILD_HEAT, _POLISHING_HEAT, _FULL_HEAT = 0.04, 0.1, 1.0
-_SITES_A_FAILURE = 4
-_REBUILT_CEILING = 1.003
+_FIRST_TRIES, _TRIES_A_SITE = 150, 200
+_MILD_HEAT, _POLISHING_HEAT = 0.04, 0.1
+_FRESH_DIVES, _SITES_A_FAILURE, _REBUILDING_SHARE = 6, 3, 0.35
 _EASY_DISKS = 30
+_ROUGH_GAIN = 0.003  # a tree's cuts take over from there
+_AIMS = (0.03, 0.02, 0.01, 0.0)
+"""A tree that only has to prove a gap can rule out many more disks, so each has its own."""
 _LEAF_GAP = 0.001
-_TRIAL_SECONDS = 3.0
 _LONGEST_STAGE = 120.0
 
 
@@ -60,7 +57,7 @@ class Planner:
 
     def __init__(self, instance: Instance, budget: Budget) -> None:
         self.problem = problem = DiskProblem.of(instance)
-        self.budget = budget
+        started = time.monotonic()
         disks = Disks(problem, budget, BYTES_A_PAIR)
         if problem.cover < 1:
             trials = list(search_rate(problem, disks, budget.share(0.25)))
@@ -79,58 +76,50 @@ class Planner:
         self.relaxation.offer(duals, self.first_bound)
         self.bound = self.relaxed = Bound(self.first_bound, "dual", duals)
         self.search = LocalSearch(disks, size, self.plan)
+        # Telling and checking the result will take about half as long as this did.
+        self.budget = at_most(budget, budget.remaining - (time.monotonic() - started) / 2)
         self.lagrangian: Lagrangian | None = None
         self.gains: list[Gain] = []
         self.warnings: tuple[str, ...] = ()
-        self._random = np.random.default_rng(0)
         self._integer: IntegerModel | None = None
         self._tree: Tree | None = None
+        self._aim = 0.0
+        self._diver: Diver | None = None
 
     def within(self, gap: float = OPTIMAL) -> bool:
         """Whether the plan is proven optimal, or within `gap` of the bound before branching."""
         return self.cost <= max(self.bound.value * (1 + OPTIMAL), self.relaxed.value * (1 + gap))
 
     def improve(self, reserve: float = 0.0) -> None:
-        """Do all but branch. Where the LP is slow, this takes all the time but the `reserve`."""
+        """Find a good plan, and leave at least the `reserve` of the time for branching."""
         self._relax(0.35 * (1 - reserve))
         self._descend()
-        rest, sites = self.budget.share(1 - reserve), len(self.problem.sites)
-        if self.search.is_compiled and not self.relaxation.solved:
-            with self._tightening(rest):
-                self._dive(rest.share(0.4))
-                self._exchange(_TRIES_A_SITE * sites, rest.share(0.6), _FULL_HEAT)
-                self._rebuild(rest)
+        rest, tries = self.budget.share(1 - reserve), _TRIES_A_SITE * len(self.problem.sites)
+        if self.lagrangian and self.search.is_compiled and not self.relaxation.solved:
+            tree = self._tree_for(_AIMS[0])
+            with tree.helped(self.budget):
+                self._rebuild(rest.share(_REBUILDING_SHARE))
+            self._prove(tree.bound)
             return
         self._dive(rest.share(0.4))
         if self.search.is_compiled:
-            self._exchange(_TRIES_A_SITE * sites // 10, rest.share(0.2), _MILD_HEAT)
-
-    @contextmanager
-    def _tightening(self, budget: Budget) -> Iterator[None]:
-        """Raise the bound by cuts on a second core, for as long as the plan is worked on."""
-        if not self.lagrangian:
-            yield
-            return
-        aside = Budget(min(budget.remaining, _LONGEST_STAGE))
-        with ThreadPoolExecutor(1) as pool:
-            bound = pool.submit(tightened, self.lagrangian, aside)
-            try:
-                yield
-            finally:
-                aside.cancel.set()
-        self._prove(bound.result())
+            self._exchange(tries, rest.share(0.2), _MILD_HEAT)
 
     def _relax(self, share: float) -> None:
         """Solve the LP and, if it is hard, give the Lagrangian this `share` of the time."""
         relaxation, budget = self.relaxation, self.budget
-        solved = relaxation.solve(budget.share(0.25), QUICK_LP_DISKS)
+        most_disks = QUICK_LP_DISKS // 2 if self.search.is_compiled else QUICK_LP_DISKS
+        solved = relaxation.solve(budget.share(0.25), most_disks)
         sites, radii, fractions = relaxation.fractional_disks()
         is_hard = not solved or len(fractions) - fractions.sum() > _EASY_DISKS
         if is_hard and not budget.spent:
-            self.lagrangian = climb(relaxation, at_most(budget.share(share), _LONGEST_STAGE))
-            self.search.favour(*rounding.likely_disks(self.lagrangian))
-        else:
-            self.search.favour(sites, radii)
+            self.lagrangian = climb(
+                relaxation, at_most(budget.share(share), _LONGEST_STAGE), _ROUGH_GAIN
+            )
+        if self.lagrangian:
+            self._diver = Diver(self.lagrangian)
+            sites, radii = rounding.likely_disks(self.lagrangian)
+        self.search.favour(sites, radii)
         self.bound = self.relaxed = relaxation.bound()
 
     def _descend(self) -> None:
@@ -145,26 +134,28 @@ class Planner:
             if self.budget.spent:
                 break
 
-    def _dive(self, budget: Budget, kept: Floats | None = None) -> None:
-        """Round the Lagrangian's disks: all of them, or those that the disks `kept` leave open."""
-        if not self.lagrangian or self.within() or budget.spent:
-            return
-        ceiling = math.inf if kept is None else self.cost * _REBUILT_CEILING
-        bought = self.problem.bare_plan if kept is None else kept
-        stage = at_most(budget, _LONGEST_STAGE)
-        plan = rounding.dive(self.lagrangian, bought, self._random, stage, ceiling)
-        if plan is not None:
-            tries = _POLISHES_A_SITE * len(self.problem.sites) * self.search.is_compiled
-            plans = self.search.completion(plan, tries, self.budget.share(0.1), _POLISHING_HEAT)
-            self._keep("rounding", plans)
+    def _dive(self, budget: Budget) -> None:
+        if self._diver and not self.within() and not budget.spent:
+            self._polish(self._diver.afresh(self.plan, at_most(budget, _LONGEST_STAGE)))
 
     def _rebuild(self, budget: Budget) -> None:
-        """Clear a part of the plan and dive there again, for as long as that gains anything."""
+        """Dive a few times, and then in one part of the plan after another while that gains."""
+        self._dive(self.budget.share(0.4))
+        fresh = budget.share(0.4)
+        for _ in range(_FRESH_DIVES):
+            self._dive(fresh)
         failures, patience = 0, len(self.problem.sites) / _SITES_A_FAILURE
-        while failures < patience and not self.within() and not budget.spent:
+        while self._diver and failures < patience and not self.within() and not budget.spent:
             before = self.cost
-            self._dive(budget, rounding.with_a_hole(self.problem, self.plan, self._random))
+            self._polish(self._diver.rebuilt(self.plan, self.cost, budget))
             failures = 0 if self.cost < before else failures + 1
+            budget.report("Rebuilding parts of the plan", self.cost, self.bound.value)
+
+    def _polish(self, plan: Floats | None) -> None:
+        if plan is not None and not np.array_equal(plan, self.plan):
+            tries = len(self.problem.sites) * self.search.is_compiled
+            plans = self.search.completion(plan, tries, self.budget.share(0.1), _POLISHING_HEAT)
+            self._keep("rounding", plans)
 
     def _exchange(self, tries: int, budget: Budget, heat: float = 0.0) -> None:
         if not self.within() and not budget.spent:
@@ -173,37 +164,49 @@ class Planner:
     def branch(self, budget: Budget, gap: float = OPTIMAL) -> None:
         """Run branch and bound until the `gap` is reached. A later call goes on from there.
 
-        A `gap` short of optimal is given up once it is plainly out of reach in the time left.
+        Short of optimal, a tree is not begun with less time than the one before it took.
         """
-        if self.within(gap) or budget.spent:
+        if not self.lagrangian:
+            if not self.within(gap) and not budget.spent:
+                self._integer = self._integer or _integer_model(self.relaxation)
+                self._prove(self._close(self._integer, budget, gap))
             return
-        if self.lagrangian:
-            self._tree = self._tree or Tree(self.lagrangian, self.relaxed.value, self.cost, budget)
-            self._search_tree(self._tree, budget, gap)
-        else:
-            self._integer = self._integer or _integer_model(self.relaxation)
-            self._prove(self._close(self._integer, budget, gap))
+        seconds = 0.0
+        for aim in _AIMS:
+            if self.within(gap) or budget.remaining <= (gap > OPTIMAL) * seconds:
+                return
+            if self.cost > self.bound.value * (1 + aim):
+                tree, started = self._tree_for(aim), time.monotonic()
+                with tree.helped(budget):
+                    self._search_tree(tree, budget, gap)
+                self._prove(tree.bound)
+                seconds = time.monotonic() - started
+
+    def _tree_for(self, aim: float) -> Tree:
+        """Return the tree that is to prove the plan within `aim` of the optimum."""
+        assert self.lagrangian
+        if not self._tree or self._aim != aim:
+            self._aim = aim
+            self._tree = Tree(self.lagrangian, self._goal, 0.0 if aim else _LEAF_GAP)
+        return self._tree
+
+    @property
+    def _goal(self) -> float:
+        return self.cost / (1 + self._aim * (1 - CHECK))
 
     def _search_tree(self, tree: Tree, budget: Budget, gap: float) -> None:
-        first_gap = self.cost - tree.lowest.bound if tree.lowest else 0.0
-        started = time.monotonic()
-        while (node := tree.lowest) and not self.within(gap) and not budget.spent:
-            if gap > OPTIMAL and (seconds := time.monotonic() - started) > _TRIAL_SECONDS:
-                closed = first_gap - (self.cost - node.bound)
-                hoped = closed / seconds * budget.remaining / 2  # a tree slows as it widens
-                if self.cost - hoped > node.bound * (1 + gap):
-                    break
-            self._keep("branching", self.search.completion(node.guess))
-            if node.disk and self.cost > node.bound * (1 + _LEAF_GAP):
-                tree.split_lowest(self.cost, budget)
-            else:
-                leaf = Relaxation(node.lagrangian.problem, self.relaxation.size)
-                leaf.solve(budget)
-                bound = self._close(_integer_model(leaf), budget, gap)
-                if self.cost > bound * (1 + OPTIMAL):
-                    break
-                tree.close_lowest()
-            self._prove(tree.lowest.bound if tree.lowest else self.cost)
+        while not (tree.is_done or self.within(gap) or budget.spent):
+            if node := tree.leaf():
+                self._keep("branching", self.search.completion(node.guess))
+                if node.lagrangian.bound < self._goal:
+                    leaf = Relaxation(node.problem, self.relaxation.size)
+                    leaf.solve(budget)
+                    if self._close(_integer_model(leaf), budget, gap) * (1 + OPTIMAL) < self._goal:
+                        break
+                tree.close(node)
+            elif (node := tree.advance(budget)) and not self._aim:
+                self._keep("branching", self.search.completion(node.guess))
+            self._prove(tree.bound)
             budget.report("Branch and bound", self.cost, self.bound.value)
 
     def _close(self, model: IntegerModel, budget: Budget, gap: float) -> float:
@@ -228,6 +231,8 @@ class Planner:
         for plan in plans:
             self.plan, self.cost = plan, self.search.record + float(self.problem.sunk.sum())
             self.gains.append(Gain(source, plan))
+            if self._tree:
+                self._tree.lower_goal(self._goal)
             self.budget.report("Improving the plan", self.cost, self.bound.value)
             if self.within():
                 break

@@ -2,14 +2,15 @@
 
 import math
 import threading
-from itertools import pairwise
+from itertools import count, pairwise
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import facviz
-from facviz.algorithms.disk import best, local_search, planner, rounding
-from facviz.bounds import disk_lagrangian, disk_tree
+from facviz.algorithms.disk import best, diving, local_search, planner
+from facviz.bounds import disk_climb, disk_tree
 from facviz.examples import example
 from facviz.examples.generators import generate
 from facviz.model.disk import DiskProblem
@@ -53,15 +54,23 @@ def test_branch_and_bound_finds_the_optimum_with_no_help(monkeypatch):
     assert branched >= 3
 
 
-@pytest.mark.parametrize("leaf_gap", [0.001, 10])
-def test_the_lagrangian_tree_finds_the_optimum(leaf_gap, monkeypatch):
+@pytest.mark.parametrize(
+    ("leaf_gap", "is_pooled", "is_rushed"),
+    [(0.001, False, False), (10, False, True), (0.001, False, True), (0.001, True, True)],
+)
+def test_the_lagrangian_tree_finds_the_optimum(leaf_gap, is_pooled, is_rushed, monkeypatch):
     for name, value in {"QUICK_LP_DISKS": -1, "_LEAF_GAP": leaf_gap}.items():
         monkeypatch.setattr(planner, name, value)
     monkeypatch.setattr(planner.Planner, "_descend", lambda self: None)
     monkeypatch.setattr(planner.Planner, "_dive", lambda *_: None)
-    monkeypatch.setattr(disk_lagrangian, "_ITERATIONS", 2)
-    monkeypatch.setattr(disk_tree, "_ITERATIONS", 3)
-    for seed in range(10):
+    if is_pooled:
+        for name, value in {"_MOST_PAIRS": 0, "_POOL_PAIRS": 0, "_SMALLEST_POOL": 3}.items():
+            monkeypatch.setattr(disk_climb, name, value)
+    if is_rushed:
+        monkeypatch.setattr(disk_climb, "_MOST_ROUNDS", 1)
+        monkeypatch.setattr(disk_tree, "_ROOT_ROUNDS", 1)
+        monkeypatch.setattr(disk_tree, "_FEWEST_ROUNDS", 1)
+    for seed in range(40):
         document, cover = reference.random_document(seed, clients=9, sites=4), (1, 0.6)[seed % 2]
         if (optimum := reference.optimum(document, cover)) < math.inf:
             run = reference.solve(document, "exact", cover=cover, time_limit=600)
@@ -157,15 +166,23 @@ def test_the_compiled_search_makes_the_same_moves(monkeypatch):
     assert list(facviz.solve(scenario, "disk/best", time_limit=600).trace) == list(plain.trace)
 
 
-def test_best_gives_up_a_tree_that_gains_nothing_and_exact_does_not(monkeypatch):
-    for name, value in {"QUICK_LP_DISKS": -1, "_TRIAL_SECONDS": -1.0}.items():
-        monkeypatch.setattr(planner, name, value)
+def test_best_begins_no_tree_that_time_would_cut_short_and_exact_does(monkeypatch):
+    monkeypatch.setattr(planner, "QUICK_LP_DISKS", -1)
     monkeypatch.setattr(best, "_POLISH_SECONDS", 0.0)
+    hours = count(step=3600)
+    monkeypatch.setattr(planner, "time", SimpleNamespace(monotonic=lambda: next(hours)))
     runs = [
-        facviz.solve(example("triangle-gap"), f"disk/{method}", time_limit=600)
+        facviz.solve(example("triangle-gap"), f"disk/{method}", time_limit=3600)
         for method in ("best", "exact")
     ]
-    assert [run.lower_bound for run in runs] == pytest.approx([1.5, 2], rel=0.01)
+    assert [run.lower_bound for run in runs] == pytest.approx([2 / 1.03, 2])
+
+
+def test_a_tilt_keeps_the_cost_of_a_typical_disk_and_favours_larger_ones():
+    run = facviz.solve(generate("uniform", 20, 4), "disk/primal-dual", bound="dual", mast_cost=7)
+    problem, radii = DiskProblem.of(run.instance), np.array([2.0, 10.0, 50.0])
+    leaning = diving.tilted(problem, np.array([10.0, 10.0, -1, -1]), 0.5)
+    assert leaning.costs(0, radii) == pytest.approx(7 + 10 * radii)
 
 
 @pytest.mark.parametrize("cover", [1, 0.6])
@@ -176,13 +193,12 @@ def test_rebuilding_and_cuts_keep_every_constraint(cover, monkeypatch):
     for site, rule in zip(document["sites"], rules, strict=False):
         site.update(rule)
     optimum = reference.solve(document, "exact", cover=cover).cost
-    for name, value in {"QUICK_LP_DISKS": -1, "_TRIES_A_SITE": 0, "_POLISHES_A_SITE": 0}.items():
+    for name, value in {"QUICK_LP_DISKS": -1, "_TRIES_A_SITE": 0}.items():
         monkeypatch.setattr(planner, name, value)
     monkeypatch.setattr(planner.Planner, "_descend", lambda self: None)
     monkeypatch.setattr(planner.Planner, "branch", lambda *_: None)
     monkeypatch.setattr(local_search, "_LARGEST_UNCOMPILED", 0)
     monkeypatch.setattr(local_search, "compiled", lambda function, when: function)
-    monkeypatch.setattr(disk_lagrangian, "_ITERATIONS", 20)
     run = reference.solve(document, "best", cover=cover, time_limit=600)
     assert_sound(run)
     assert "rounding" in {event.kind for event in run.trace}
@@ -195,7 +211,7 @@ def test_a_hole_frees_the_disks_on_one_side_and_keeps_the_rest():
     problem = DiskProblem.of(facviz.solve(scenario, "disk/primal-dual", bound="dual").instance)
     plan, random = np.full(25, 15.0), np.random.default_rng(0)
     for _ in range(20):
-        kept = rounding.with_a_hole(problem, plan, random)
+        kept = diving.with_a_hole(problem, plan, random)
         freed = scenario.sites.xy[kept < 0]
         assert set(kept.tolist()) == {-1, 15}
         assert 0.15 * 25 <= len(freed) <= 13
