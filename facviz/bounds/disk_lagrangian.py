@@ -29,7 +29,7 @@ _TIGHT_BY_PRICE = 0.007
 _SMALLEST_MEAN = 0.01  # as a share of what the mean offer would be if all clients made one
 _DYING, _GROWTH, _DEAREST = 0.025, 2.0, 1e15  # in mean offers
 _FIRST_REACH, _RENEWED_REACH, _SHORTEST_REACH, _SWING = 0.3, 0.03, 0.001, 0.02
-_MASS, _GENTLE_MASS, _MASS_BY_OFFER = 1.2, 0.5, 0.17
+_MASS, _GENTLE_MASS, _MASS_BY_OFFER = 1.2, 0.4, 0.17
 
 
 class _Trust(NamedTuple):

@@ -88,8 +88,8 @@ class Tree:
             self._open = [each for each in self._open if each is not node]
 
     @contextmanager
-    def helped(self, budget: Budget) -> Iterator[None]:
-        """Have a second thread advance the tree meanwhile."""
+    def helped(self, budget: Budget, threads: int = 1) -> Iterator[None]:
+        """Have other threads advance the tree meanwhile."""
         is_over = threading.Event()
 
         def work() -> None:
@@ -100,13 +100,14 @@ class Tree:
                 self._has_failed = True  # or the caller would wait for the node that was taken
                 raise
 
-        with ThreadPoolExecutor(1) as pool:
-            working = pool.submit(work)
+        with ThreadPoolExecutor(threads) as pool:
+            helpers = [pool.submit(work) for _ in range(threads)]
             try:
                 yield
             finally:
                 is_over.set()
-        working.result()
+        for helper in helpers:
+            helper.result()
 
     def advance(self, budget: Budget) -> Node | None:
         """Give one node a few rounds, or else split it or make it a leaf, and then return it.

@@ -20,9 +20,9 @@ from facviz.io.writers.tables import as_csv
 from facviz.lab.sweep import running
 from facviz.lab.sweep.cluster import on_cluster
 from facviz.lab.sweep.journal import Journal
-from facviz.lab.sweep.local import on_processes, usable_cores
+from facviz.lab.sweep.local import on_processes
 from facviz.lab.sweep.tasks import generated, plan
-from facviz.model.budget import DEFAULT_TIME_LIMIT, Budget
+from facviz.model.budget import DEFAULT_TIME_LIMIT, Budget, usable_cores
 from facviz.model.errors import InputError
 from facviz.model.scenario import Scenario
 from facviz.model.wording import count, number

@@ -1,6 +1,7 @@
 """The time limit, progress reports and cancellation of long work."""
 
 import math
+import os
 import threading
 import time
 from collections.abc import Callable
@@ -12,6 +13,10 @@ DEFAULT_TIME_LIMIT = 30.0
 
 MEMORY_LIMIT = 2 * 1024**3
 """Bytes. A job that is known to need more is refused before it starts."""
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @dataclass(frozen=True)

@@ -11,18 +11,19 @@ from facviz.model.outcome import Instance, Outcome
 
 GOOD_ENOUGH = 0.01
 
-_POLISH_SECONDS = 2.0
+_POLISH_SECONDS, _PROVING_SECONDS = 2.0, 8.0
 
 
 def best(instance: Instance, budget: Budget) -> Outcome:
     """Never cost more than the primal-dual plan, so that its guarantee carries over.
 
-    The search stops at a proof of optimality or soon after it is within 1% of the LP.
+    The search stops at a proof of optimality or soon after it is proven within 1%.
     """
     planner = Planner(instance, budget.share(0.99))
     planner.improve()
     planner.branch(planner.budget, GOOD_ENOUGH)
-    planner.branch(at_most(planner.budget, _POLISH_SECONDS))
+    seconds = _POLISH_SECONDS if planner.within(GOOD_ENOUGH) else _PROVING_SECONDS
+    planner.branch(at_most(planner.budget, seconds))
     proven = planner.guarantee.factor is None and planner.within()
     return outcome_of(instance, planner, PROVEN_OPTIMAL if proven else planner.guarantee)
 

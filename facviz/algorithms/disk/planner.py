@@ -24,7 +24,7 @@ from facviz.bounds.disk_lagrangian import Lagrangian
 from facviz.bounds.disk_lp import Relaxation
 from facviz.bounds.disk_tree import Tree
 from facviz.model.arrays import Floats
-from facviz.model.budget import Budget
+from facviz.model.budget import Budget, usable_cores
 from facviz.model.disk import DiskProblem
 from facviz.model.outcome import Bound, Instance
 from facviz.model.tolerance import CHECK, OPTIMAL
@@ -35,9 +35,11 @@ _FIRST_TRIES, _TRIES_A_SITE = 150, 200
 _MILD_HEAT, _POLISHING_HEAT = 0.04, 0.1
 _FRESH_DIVES, _SITES_A_FAILURE, _REBUILDING_SHARE = 6, 3, 0.35
 _EASY_DISKS = 30
+_CLASSROOM_PAIRS = 20_000  # which must not wait for the Lagrangian to compile
 _ROUGH_GAIN = 0.003  # a tree's cuts take over from there
 _AIMS = (0.03, 0.02, 0.01, 0.0)
 """A tree that only has to prove a gap can rule out many more disks, so each has its own."""
+_MOST_HELPERS = 3
 _LEAF_GAP = 0.001
 _LONGEST_STAGE = 120.0
 
@@ -111,8 +113,9 @@ class Planner:
         most_disks = QUICK_LP_DISKS // 2 if self.search.is_compiled else QUICK_LP_DISKS
         solved = relaxation.solve(budget.share(0.25), most_disks)
         sites, radii, fractions = relaxation.fractional_disks()
-        is_hard = not solved or len(fractions) - fractions.sum() > _EASY_DISKS
-        if is_hard and not budget.spent:
+        is_small = len(self.problem.sites) * len(self.problem.clients) <= _CLASSROOM_PAIRS
+        is_easy = solved and (is_small or len(fractions) - fractions.sum() <= _EASY_DISKS)
+        if not is_easy and not budget.spent:
             self.lagrangian = climb(
                 relaxation, at_most(budget.share(share), _LONGEST_STAGE), _ROUGH_GAIN
             )
@@ -162,25 +165,19 @@ class Planner:
             self._keep("exchange", self.search.exchanges(tries, budget, heat))
 
     def branch(self, budget: Budget, gap: float = OPTIMAL) -> None:
-        """Run branch and bound until the `gap` is reached. A later call goes on from there.
-
-        Short of optimal, a tree is not begun with less time than the one before it took.
-        """
+        """Run branch and bound until the `gap` is proven. A later call goes on from there."""
         if not self.lagrangian:
             if not self.within(gap) and not budget.spent:
                 self._integer = self._integer or _integer_model(self.relaxation)
                 self._prove(self._close(self._integer, budget, gap))
             return
-        seconds = 0.0
         for aim in _AIMS:
-            if self.within(gap) or budget.remaining <= (gap > OPTIMAL) * seconds:
-                return
-            if self.cost > self.bound.value * (1 + aim):
-                tree, started = self._tree_for(aim), time.monotonic()
-                with tree.helped(budget):
-                    self._search_tree(tree, budget, gap)
+            is_wanted = self.cost > self.bound.value * (1 + max(aim, gap))
+            if is_wanted and not budget.spent:
+                tree = self._tree_for(aim)
+                with tree.helped(budget, min(max(usable_cores() - 1, 1), _MOST_HELPERS)):
+                    self._search_tree(tree, budget)
                 self._prove(tree.bound)
-                seconds = time.monotonic() - started
 
     def _tree_for(self, aim: float) -> Tree:
         """Return the tree that is to prove the plan within `aim` of the optimum."""
@@ -194,14 +191,14 @@ class Planner:
     def _goal(self) -> float:
         return self.cost / (1 + self._aim * (1 - CHECK))
 
-    def _search_tree(self, tree: Tree, budget: Budget, gap: float) -> None:
-        while not (tree.is_done or self.within(gap) or budget.spent):
+    def _search_tree(self, tree: Tree, budget: Budget) -> None:
+        while not (tree.is_done or self.within() or budget.spent):
             if node := tree.leaf():
                 self._keep("branching", self.search.completion(node.guess))
                 if node.lagrangian.bound < self._goal:
                     leaf = Relaxation(node.problem, self.relaxation.size)
                     leaf.solve(budget)
-                    if self._close(_integer_model(leaf), budget, gap) * (1 + OPTIMAL) < self._goal:
+                    if self._close(_integer_model(leaf), budget) * (1 + OPTIMAL) < self._goal:
                         break
                 tree.close(node)
             elif (node := tree.advance(budget)) and not self._aim:
@@ -209,7 +206,7 @@ class Planner:
             self._prove(tree.bound)
             budget.report("Branch and bound", self.cost, self.bound.value)
 
-    def _close(self, model: IntegerModel, budget: Budget, gap: float) -> float:
+    def _close(self, model: IntegerModel, budget: Budget, gap: float = OPTIMAL) -> float:
         """Have HiGHS solve `model`, with more clients each round, and return its bound."""
         bound = model.floor
         while self.cost > bound * (1 + OPTIMAL) and not self.within(gap) and not budget.spent:

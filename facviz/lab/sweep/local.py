@@ -5,7 +5,6 @@ memory. Here each process has its own pipe and one run at a time, so only that r
 """
 
 import multiprocessing
-import os
 import signal
 from collections import deque
 from collections.abc import Generator, Sequence
@@ -17,10 +16,6 @@ from facviz.model.budget import Budget
 
 _SECONDS_BETWEEN_LOOKS = 0.1
 _DIED = "its process died twice, perhaps for want of memory. Try fewer --jobs."
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def on_processes(

@@ -2,8 +2,7 @@
 
 import math
 import threading
-from itertools import count, pairwise
-from types import SimpleNamespace
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -59,7 +58,11 @@ def test_branch_and_bound_finds_the_optimum_with_no_help(monkeypatch):
     [(0.001, False, False), (10, False, True), (0.001, False, True), (0.001, True, True)],
 )
 def test_the_lagrangian_tree_finds_the_optimum(leaf_gap, is_pooled, is_rushed, monkeypatch):
-    for name, value in {"QUICK_LP_DISKS": -1, "_LEAF_GAP": leaf_gap}.items():
+    for name, value in {
+        "QUICK_LP_DISKS": -1,
+        "_LEAF_GAP": leaf_gap,
+        "usable_cores": lambda: 4,
+    }.items():
         monkeypatch.setattr(planner, name, value)
     monkeypatch.setattr(planner.Planner, "_descend", lambda self: None)
     monkeypatch.setattr(planner.Planner, "_dive", lambda *_: None)
@@ -166,16 +169,14 @@ def test_the_compiled_search_makes_the_same_moves(monkeypatch):
     assert list(facviz.solve(scenario, "disk/best", time_limit=600).trace) == list(plain.trace)
 
 
-def test_best_begins_no_tree_that_time_would_cut_short_and_exact_does(monkeypatch):
+def test_best_may_stop_at_a_proof_of_one_percent_and_exact_does_not(monkeypatch):
     monkeypatch.setattr(planner, "QUICK_LP_DISKS", -1)
-    monkeypatch.setattr(best, "_POLISH_SECONDS", 0.0)
-    hours = count(step=3600)
-    monkeypatch.setattr(planner, "time", SimpleNamespace(monotonic=lambda: next(hours)))
+    monkeypatch.setattr(best, "_PROVING_SECONDS", 0.0)
     runs = [
-        facviz.solve(example("triangle-gap"), f"disk/{method}", time_limit=3600)
+        facviz.solve(example("triangle-gap"), f"disk/{method}", time_limit=600)
         for method in ("best", "exact")
     ]
-    assert [run.lower_bound for run in runs] == pytest.approx([2 / 1.03, 2])
+    assert [run.lower_bound for run in runs] == pytest.approx([2 / 1.01, 2])
 
 
 def test_a_tilt_keeps_the_cost_of_a_typical_disk_and_favours_larger_ones():
