@@ -35,7 +35,7 @@ _FIRST_TRIES, _TRIES_A_SITE = 150, 200
 _MILD_HEAT, _POLISHING_HEAT = 0.04, 0.1
 _FRESH_DIVES, _SITES_A_FAILURE, _REBUILDING_SHARE = 6, 3, 0.35
 _EASY_DISKS = 30
-_CLASSROOM_PAIRS = 20_000  # which must not wait for the Lagrangian to compile
+_CLASSROOM_CLIENTS = 250  # HiGHS copes with so few sooner than the Lagrangian would compile
 _ROUGH_GAIN = 0.003  # a tree's cuts take over from there
 _AIMS = (0.03, 0.02, 0.01, 0.0)
 """A tree that only has to prove a gap can rule out many more disks, so each has its own."""
@@ -113,7 +113,7 @@ class Planner:
         most_disks = QUICK_LP_DISKS // 2 if self.search.is_compiled else QUICK_LP_DISKS
         solved = relaxation.solve(budget.share(0.25), most_disks)
         sites, radii, fractions = relaxation.fractional_disks()
-        is_small = len(self.problem.sites) * len(self.problem.clients) <= _CLASSROOM_PAIRS
+        is_small = len(self.problem.clients) <= _CLASSROOM_CLIENTS
         is_easy = solved and (is_small or len(fractions) - fractions.sum() <= _EASY_DISKS)
         if not is_easy and not budget.spent:
             self.lagrangian = climb(
