@@ -14,10 +14,10 @@ from facviz.model.disk import OFF, DiskProblem
 _SURE = 0.9
 _FIRST_ROUNDS, _ROUNDS = 4, 2
 _COMPACT_BELOW = 0.3
-_WHIM = 0.25
+_WHIM = 0.35
 _TILTS, _TILTED_REBUILDS = (0.012, 0.03), 0.6
-_LEAST_FREED, _MOST_FREED = 0.15, 0.5
-_CEILING = 1.003
+_LEAST_FREED, _MOST_FREED = 0.2, 0.75
+_CEILING = 1.008
 # As shares of a site's share of the bound.
 _NEGLIGIBLE, _MOST_SLACK = 0.005, 1.5
 

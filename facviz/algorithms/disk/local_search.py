@@ -96,6 +96,14 @@ class LocalSearch:
             if self.cover.totals[moves.COST] < self.record * _PROMISING:
                 yield from self._wander(tries, budget or Budget(), heat)
 
+    def latest(self, within: float) -> tuple[Floats, float] | None:
+        """Return the plan last worked on and its cost, if feasible and this near the record."""
+        totals = self.cover.totals
+        is_feasible = not totals[moves.STRANDED] and totals[moves.UNSERVED] <= self.tables.allowance
+        if not is_feasible or totals[moves.COST] > self.record * (1 + within):
+            return None
+        return self.disks.plan(self.cover.size), float(totals[moves.COST] + self.problem.sunk.sum())
+
     def _if_record(self) -> Iterator[Floats]:
         if self.cover.totals[moves.COST] < self.record * (1 - TIE):
             self._take(self.cover.size)  # a fresh sum, free of the rounding of many changes

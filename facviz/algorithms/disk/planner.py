@@ -33,7 +33,8 @@ Source = Literal["trim", "exchange", "rounding", "branching"]
 
 _FIRST_TRIES, _TRIES_A_SITE = 150, 200
 _MILD_HEAT, _POLISHING_HEAT = 0.04, 0.1
-_FRESH_DIVES, _SITES_A_FAILURE, _REBUILDING_SHARE = 6, 3, 0.35
+_FRESH_DIVES, _SITES_A_FAILURE, _REBUILDING_SHARE = 3, 5, 0.3
+_DETOUR = 0.002
 _EASY_DISKS = 30
 _CLASSROOM_CLIENTS = 250  # HiGHS copes with so few sooner than the Lagrangian would compile
 _ROUGH_GAIN = 0.003  # a tree's cuts take over from there
@@ -148,14 +149,20 @@ class Planner:
         for _ in range(_FRESH_DIVES):
             self._dive(fresh)
         failures, patience = 0, len(self.problem.sites) / _SITES_A_FAILURE
+        plan, cost = self.plan, self.cost
         while self._diver and failures < patience and not self.within() and not budget.spent:
             before = self.cost
-            self._polish(self._diver.rebuilt(self.plan, self.cost, budget))
+            rebuilt = self._diver.rebuilt(plan, cost, budget)
+            if rebuilt is not None and not np.array_equal(rebuilt, plan):
+                self._polish(rebuilt)
+                # A slightly dearer plan may be the way to a cheaper one.
+                if latest := self.search.latest(within=_DETOUR):
+                    plan, cost = latest
             failures = 0 if self.cost < before else failures + 1
             budget.report("Rebuilding parts of the plan", self.cost, self.bound.value)
 
     def _polish(self, plan: Floats | None) -> None:
-        if plan is not None and not np.array_equal(plan, self.plan):
+        if plan is not None:
             tries = len(self.problem.sites) * self.search.is_compiled
             plans = self.search.completion(plan, tries, self.budget.share(0.1), _POLISHING_HEAT)
             self._keep("rounding", plans)
