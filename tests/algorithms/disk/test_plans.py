@@ -207,7 +207,8 @@ def test_rebuilding_and_cuts_keep_every_constraint(cover, monkeypatch):
     assert all(map(at_most, chain, chain[1:]))
 
 
-def test_a_hole_frees_the_disks_on_one_side_and_keeps_the_rest():
+def test_a_hole_frees_the_disks_on_one_side_and_keeps_the_rest(monkeypatch):
+    monkeypatch.setattr(diving, "_MOST_FREED", 0.5)
     scenario = generate("grid", 100, 25)
     problem = DiskProblem.of(facviz.solve(scenario, "disk/primal-dual", bound="dual").instance)
     plan, random = np.full(25, 15.0), np.random.default_rng(0)
