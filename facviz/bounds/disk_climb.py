@@ -8,8 +8,9 @@ from facviz.bounds.disk_table import DiskTable
 from facviz.model.arrays import Ints
 from facviz.model.budget import Budget
 
-# Pairs of a site and a client, each of which takes about 40 bytes.
+# Pairs of a site and a client. Each takes 24 bytes, and up to as many more for each thread.
 _MOST_PAIRS, _POOL_PAIRS = 10_000_000, 5_000_000
+_CROWDED_PAIRS = 50_000_000  # beyond which a planner's own tables leave less room for a pool
 _SMALLEST_POOL = 100
 _POOL_GAIN = 0.02
 _MOST_ROUNDS, _PATIENCE = 300, 5
@@ -24,9 +25,10 @@ def climb(relaxation: Relaxation, budget: Budget, gain: float = 1e-4) -> Lagrang
     clients = np.flatnonzero(~problem.covers(problem.bare_plan))
     if not len(clients) or not len(problem.sites):
         return None
-    pool = clients
-    if len(clients) * len(problem.sites) > _MOST_PAIRS:
-        size = max(_SMALLEST_POOL, _POOL_PAIRS // len(problem.sites))
+    pool, pairs = clients, len(clients) * len(problem.sites)
+    if pairs > _MOST_PAIRS:
+        room = _POOL_PAIRS * min(1.0, (_CROWDED_PAIRS / pairs) ** 2)
+        size = max(_SMALLEST_POOL, int(room) // len(problem.sites))
         pool = np.random.default_rng(0).permutation(clients)[:size]
     if not (table := DiskTable.of(problem, pool, budget)):
         return None
