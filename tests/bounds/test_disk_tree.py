@@ -59,12 +59,14 @@ def test_one_cut_closes_the_triangles_gap():
     assert 1.99 < with_cuts(root, 20) <= 2 + 1e-12
 
 
-def test_no_triple_at_all_lifts_the_bound_above_brute_force(monkeypatch):
+@pytest.mark.parametrize("is_every", [True, False])
+def test_no_triple_at_all_lifts_the_bound_above_brute_force(is_every, monkeypatch):
     def every_triple(table, parts, is_eligible, random):
         triples = itertools.combinations(np.flatnonzero(is_eligible), 3)
         return np.array(list(triples), dtype=np.uint32).reshape(-1, 3)
 
-    monkeypatch.setattr(disk_lagrangian, "broken_triples", every_triple)
+    if is_every:
+        monkeypatch.setattr(disk_lagrangian, "broken_triples", every_triple)
     tried = 0
     for seed in range(150):
         document = reference.random_document(f"triples {seed}", clients=8, sites=4)
@@ -73,7 +75,8 @@ def test_no_triple_at_all_lifts_the_bound_above_brute_force(monkeypatch):
         if root := root_of(reference.solve(document, "primal-dual", bound="dual")):
             assert with_cuts(root, 8) <= optimum * (1 + 1e-9) + 1e-12, seed
             tried += bool((root.members[:, 0] != root.members[:, 1]).any())
-    assert tried >= 20
+    if is_every:
+        assert tried >= 20
 
 
 def test_cuts_rise_above_the_lp_and_stay_below_the_optimum():
