@@ -10,6 +10,7 @@ from PIL import Image
 from playwright.sync_api import expect
 from pyproj import Geod
 
+import facviz
 from facviz import Scenario
 from facviz.planning.goals import GOALS
 from facviz.view.maps.layers import image_layer, polygon_layer
@@ -77,6 +78,37 @@ def test_central_san_francisco_is_never_at_sea_and_has_its_names(viewer):
     assert water not in colours(viewer, BACKGROUND, places)
     viewer.ask("player.stage.camera.zoom(0.01)")
     assert colours(viewer, BACKGROUND, [[-124.3, 37.3]]) == [water]
+
+
+LETTERING = """(() => {
+  const { canvas, camera, element } = player.stage;
+  const [pen, origin, boxes] = [canvas.getContext('2d'), canvas.getBoundingClientRect(), []];
+  pen.fillText = (text, x, y) => {
+    const ink = pen.measureText(text);
+    const [up, down] = [ink.actualBoundingBoxAscent, ink.actualBoundingBoxDescent];
+    boxes.push([x, y - up, x + ink.width, y + down]);
+  };
+  player.show();
+  delete pen.fillText;
+  for (const control of element.querySelectorAll('.group, .offer')) {
+    const { left, top, right, bottom } = control.getBoundingClientRect();
+    boxes.push([left - origin.x, top - origin.y, right - origin.x, bottom - origin.y]);
+  }
+  camera.zoom(1.25);
+  return boxes;
+})()"""
+
+
+def test_no_lettering_covers_other_lettering_or_a_button(viewer):
+    scene = to_json(plan_scene(facviz.load("mallorca"), GOALS[0], None))
+    data = {"scene": scene, "viewKey": "", "editor": {"acknowledged": {}}, "map": {"layers": []}}
+    viewer.page.set_viewport_size({"width": 420, "height": 600})
+    viewer.mount("plan-map.js", data)
+    for _ in range(8):
+        viewer.ask("player.invalidate()")
+        boxes = [shapely.box(*box) for box in viewer.ask(LETTERING)]
+        assert len(boxes) > 12
+        assert shapely.union_all(boxes).area == pytest.approx(sum(box.area for box in boxes))
 
 
 @pytest.mark.parametrize("name", ["וווש", "اااش"])

@@ -1,6 +1,7 @@
 import { mercator } from "./camera.js";
+import { TOWN_RANK } from "./labels.js";
 import { clamp, formatNumber, roundDown } from "./numbers.js";
-import { along, clientSpot, fillPath, isInView, paintText, pathThrough, setFont, siteSpot, strokePath } from "./pen.js";
+import { along, clientSpot, fillPath, isInView, pathThrough, siteSpot, strokePath } from "./pen.js";
 import { formatDegrees } from "./places.js";
 
 const MOST_LINKS_SHOWN = 150;
@@ -44,33 +45,42 @@ export function labelTowns(canvas) {
   basemap?.towns.names.some((text, row) => {
     const at = camera.toScreen(basemap.towns.x[row], basemap.towns.y[row]);
     if (!isInView(canvas, at, 0) || at[1] < camera.insets.top + 26 * unit || taken.some(([left, top]) => Math.hypot(left - at[0], 1.6 * (top - at[1])) < PIXELS_BETWEEN_TOWNS * unit)) return false;
-    canvas.labels.push({ text, at, gap: 0, colour: theme.muted, rank: taken.length < 3 && isPlan ? 0.8 : 6, small: true, town: true });
+    canvas.labels.push({ text, at, gap: 0, colour: theme.muted, rank: taken.length < 3 && isPlan ? 0.8 : TOWN_RANK, small: true, town: true });
     return taken.push(at) >= MOST_TOWNS_LABELLED;
   });
 }
 
-/** @param {Canvas} canvas */
-function paintGraticule(canvas) {
-  const { pen, camera, theme, unit } = canvas;
+/** The meridians and parallels in view, each with its label and that label's place.
+ * @param {Canvas} canvas @returns {{ends: XY[], text: string, at: XY}[]} */
+function graticuleOf({ camera, unit }) {
   const [[west], [, south, , north]] = [camera.under(0, 0), camera.bounds];
   const widest = (260 * unit) / camera.scale;
   const spacing = widest >= 30 ? 30 : roundDown(widest);
-  setFont(canvas, 11);
-  /** @param {XY} from @param {XY} to @param {string} text @param {XY} at */
-  const line = (from, to, text, at) => {
-    pathThrough(pen, [from, to]);
-    strokePath(canvas, theme.border, 1, 0.45);
-    paintText(canvas, text, at, theme.muted);
-  };
+  /** @type {ReturnType<typeof graticuleOf>} */
+  const lines = [];
   for (let step = Math.ceil(west / spacing); (step * spacing - west) * camera.scale < camera.width; step++) {
     const [lon, left] = [step * spacing, (step * spacing - west) * camera.scale];
-    line([left, 0], [left, camera.height], formatDegrees(lon - 360 * Math.round(lon / 360), "EW"), [left + 3 * unit, camera.insets.top + 9 * unit]);
+    const text = formatDegrees(lon - 360 * Math.round(lon / 360), "EW");
+    lines.push({ ends: [[left, 0], [left, camera.height]], text, at: [left + 3 * unit, camera.insets.top + 9 * unit] });
   }
   for (let step = Math.ceil(Math.max(south, -89) / spacing); step * spacing < Math.min(north, 89); step++) {
     const [, top] = camera.toScreen(0, step * spacing);
-    const isClear = top > camera.insets.top + 30 * unit && top < camera.height - camera.insets.bottom - 8 * unit;
-    line([0, top], [camera.width, top], isClear ? formatDegrees(step * spacing, "NS") : "", [4 * unit, top - 7 * unit]);
+    lines.push({ ends: [[0, top], [camera.width, top]], text: formatDegrees(step * spacing, "NS"), at: [4 * unit, top - 7 * unit] });
   }
+  return lines;
+}
+
+/** @param {Canvas} canvas */
+function paintGraticule(canvas) {
+  for (const { ends } of graticuleOf(canvas)) {
+    pathThrough(canvas.pen, ends);
+    strokePath(canvas, canvas.theme.border, 1, 0.45);
+  }
+}
+
+/** There are none on the plane, nor behind the veil of a proof. @param {Canvas} canvas */
+export function graticuleLabels(canvas) {
+  return canvas.basemap && !canvas.overlay.marks.length ? graticuleOf(canvas) : [];
 }
 
 /** @param {Canvas} canvas */

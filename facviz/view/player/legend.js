@@ -1,10 +1,10 @@
 import { isFinishedPlan, SITE, UNSERVED } from "./answer.js";
 import { paintClient, paintSite } from "./glyphs.js";
 import { layerColour } from "./layers.js";
-import { formatNumber, roundDown } from "./numbers.js";
-import { dualStride, paintCheck } from "./paint-duals.js";
-import { fillPath, paintText, pathRound, pathThrough, setFont, strokePath } from "./pen.js";
+import { paintCheck } from "./paint-duals.js";
+import { fillPath, pathRound, pathThrough, setFont, strokePath } from "./pen.js";
 
+const LEGEND_SIZE = 13.5;
 const LEGEND_LINE = 24;
 
 /** @typedef {import("./glyphs.js").DrawContext} DrawContext @typedef {[name: string, paint: (spot: XY) => void]} LegendEntry */
@@ -54,10 +54,11 @@ function layerEntries(context, layer) {
   }]);
 }
 
-/** Lay the legend out in lines. @param {DrawContext} context @param {Scene[]} scenes @param {Layer[]} layers @param {number} width */
+/** Lay the legend out in lines. `spare` is the width that the last one leaves.
+ * @param {DrawContext} context @param {Scene[]} scenes @param {Layer[]} layers @param {number} width */
 export function layOutLegend(context, scenes, layers, width) {
   const { pen, unit } = context;
-  setFont(context, 13.5);
+  setFont(context, LEGEND_SIZE);
   let [left, line] = [10 * unit, 0];
   const ofScenes = new Map([...scenes.slice(1), scenes[0]].flatMap((scene) => legendEntries(context, scene)));
   const placed = [...ofScenes, ...layers.flatMap((layer) => layerEntries(context, layer))].map(([name, paint]) => {
@@ -66,14 +67,13 @@ export function layOutLegend(context, scenes, layers, width) {
     left += needed;
     return { name, paint, left: left - needed, line };
   });
-  return { placed, height: ((line + 1) * LEGEND_LINE + 4) * unit };
+  return { placed, spare: width - left, height: ((line + 1) * LEGEND_LINE + 4) * unit };
 }
 
-/** Paint the legend, the scale bar and the small print. @param {Canvas} canvas @param {Scene[]} others */
-export function paintLegend(canvas, others) {
-  const { pen, camera, theme, unit, frame } = canvas;
-  const { scene } = frame;
-  const { placed, height } = layOutLegend(canvas, [scene, ...others], canvas.layers, camera.width);
+/** @param {Canvas} canvas @param {ReturnType<typeof layOutLegend>} legend */
+export function paintLegend(canvas, { placed, height }) {
+  const { pen, camera, theme, unit } = canvas;
+  setFont(canvas, LEGEND_SIZE);
   const top = camera.height - height;
   pen.fillStyle = theme.paper;
   pen.fillRect(0, top, camera.width, height);
@@ -85,28 +85,4 @@ export function paintLegend(canvas, others) {
     pen.fillStyle = theme.ink;
     pen.fillText(name, left + 21 * unit, middle + unit);
   }
-  const base = top - 12 * unit;
-  if (!scene.isMatrix || camera.onEarth) paintScaleBar(canvas, base);
-  if (scene.isMatrix && scene.drawing !== "graph") {
-    const note = scene.surface === "schematic" ? "Schematic: positions only suggest the costs" : "Costs come from the matrix, not the picture";
-    paintText(canvas, note, [10 * unit, camera.onEarth ? camera.insets.top + 28 * unit : base], theme.muted);
-  }
-  const stride = frame.payments ? dualStride(scene) : 1;
-  const detail = stride > 1 && !frame.payments?.ascent.accounts.radius ? `Less detail: 1 dual in ${stride} is drawn` : "";
-  setFont(canvas, 11);
-  pen.textAlign = "right";
-  [scene.credit, detail].filter(Boolean).forEach((text, line) =>
-    paintText(canvas, text, [camera.width - 8 * unit, base + (3 - 14 * line) * unit], theme.muted));
-}
-
-/** On the map it is true at the latitude of the middle of the view. @param {Canvas} canvas @param {number} base */
-function paintScaleBar(canvas, base) {
-  const { pen, camera, theme, unit } = canvas;
-  const perDistance = camera.pixelsPerDistance(camera.fromScreen(camera.width / 2, camera.height / 2)[1]);
-  const length = roundDown((120 * unit) / perDistance);
-  const [left, right, tick] = [12 * unit, 12 * unit + length * perDistance, base - 6 * unit];
-  pathThrough(pen, [[left, tick], [left, base], [right, base], [right, tick]]);
-  strokePath(canvas, theme.ink, 1.6);
-  const kilometres = length < 1 ? `${formatNumber(1000 * length)} m` : `${formatNumber(length)} km`;
-  paintText(canvas, camera.onEarth ? kilometres : formatNumber(length), [right + 6 * unit, base - 3 * unit], theme.ink);
 }

@@ -95,6 +95,8 @@ export class Navigation {
   show() {
     const { camera, basemap } = this.stage;
     this.#offer.hidden = !this.#data || Boolean(this.#data.tiles) || !basemap || showsSea(camera, basemap);
+    // In the legend it hides no point.
+    if (!this.#offer.hidden) this.#offer.classList.toggle("in-legend", this.#offer.offsetWidth <= this.stage.spareInLegend);
     if (camera.key === this.#viewKey) return;
     this.#viewKey = camera.key;
     clearTimeout(this.#timers.region);

@@ -1,6 +1,7 @@
 import { isFinishedPlan, SITE, UNSERVED, WAITING } from "./answer.js";
 import { hasRadii } from "./challenge-rules.js";
 import { paintClient, paintSite } from "./glyphs.js";
+import { SPARE_SITE_RANK } from "./labels.js";
 import { progressOf } from "./moment.js";
 import { formatNumber, formatPrice, formatShare, largest } from "./numbers.js";
 import { accountsInPlay, shareFunded } from "./payments.js";
@@ -47,7 +48,7 @@ export function paintPoints(canvas) {
     strokePath(canvas, canvas.theme.focus, point === canvas.overlay.selected ? 3 : 1.5);
     const text = pointsOf(scene, point.kind).ids[point.row];
     const named = canvas.labels.find((label) => label.at[0] === at[0] && label.at[1] === at[1] && label.text.startsWith(text));
-    if (named) named.rank = 0;
+    if (named) [named.rank, named.gap] = [0, point === canvas.overlay.selected ? Math.max(gap, named.gap) : named.gap];
     else canvas.labels.push({ text, at, gap, colour: canvas.theme.ink, rank: 0 });
   }
 }
@@ -128,7 +129,7 @@ function paintSites(canvas, answer, visible) {
     if (visible.length <= MOST_SITE_LABELS || (state === SITE.open && visible.length <= 8 * MOST_SITE_LABELS)) {
       const ringed = scene.ascents.length ? scene.drawing !== "disks" || scene.isMatrix : scene.marks.length + scene.moves.length > 0;
       const gap = size * (ringed ? 2.5 : 1.5);
-      canvas.labels.push({ text, at, gap, colour, rank: 1, reserve, small: visible.length > 16 });
+      canvas.labels.push({ text, at, gap, colour, rank: spare ? SPARE_SITE_RANK : 1, reserve, small: visible.length > 16 });
     }
   }
 }

@@ -125,3 +125,19 @@ export function paintText({ pen, unit, theme }, text, [left, top], colour, opaci
   pen.fillText(text, left, top);
   pen.globalAlpha = 1;
 }
+
+/** The space that a text takes in the current font. @param {Pick<Canvas, "pen" | "unit">} canvas @param {string} text @param {number} size @param {XY} spot @returns {Box} */
+export function textBox({ pen, unit }, text, size, [left, middle]) {
+  return [left, middle - (size * unit) / 2, left + pen.measureText(text).width, middle + (size * unit) / 2];
+}
+
+/** @param {Pen} pen @param {string} text @param {number} width */
+export function wrapped(pen, text, width) {
+  const lines = [""];
+  for (const word of text.split(" ")) {
+    const longer = `${lines.at(-1)} ${word}`.trim();
+    if (pen.measureText(longer).width > width) lines.push(word);
+    else lines[lines.length - 1] = longer;
+  }
+  return lines;
+}

@@ -7,7 +7,7 @@ import { watchGestures } from "./gestures.js";
 import { mountEditable } from "./mounting.js";
 import { Navigation } from "./navigation.js";
 import { formatNumber } from "./numbers.js";
-import { fillPath, paintText, pathRound, pointsOf, setFont, spotOf, strokePath } from "./pen.js";
+import { fillPath, pathRound, pointsOf, spotOf, strokePath } from "./pen.js";
 import { Screen } from "./screen.js";
 import { Stage } from "./stage.js";
 
@@ -96,7 +96,7 @@ export class PlanMap extends Screen {
   show() {
     const { stage, data } = this;
     const { selected } = stage.overlay;
-    stage.paint(this.frame, this.theme);
+    stage.paint(this.frame, this.theme, (canvas) => this.#paintHandle(canvas));
     this.navigation.show();
     this.#card.show(data.scene, selected, data.card);
     this.element.dataset.busy = `${this.editor.busy || this.navigation.busy || Boolean(data.solving)}`;
@@ -104,7 +104,6 @@ export class PlanMap extends Screen {
     stage.canvas.ariaLabel = data.summary;
     if (selected && !this.editor.dragging && !this.#resizing) this.#card.element.classList.toggle("low", spotOf(stage.painted, selected)[1] < stage.camera.height / 2);
     this.editor.paint(stage.painted);
-    this.#paintHandle(stage.painted);
   }
 
   /** @param {KeyboardEvent} event */
@@ -134,9 +133,10 @@ export class PlanMap extends Screen {
     pathRound(canvas.pen, handle, HANDLE_PIXELS);
     fillPath(canvas, theme.paper);
     strokePath(canvas, theme.focus, 3);
-    setFont(canvas, 14, 700);
+    const [[left, top], reach] = [handle, HANDLE_PIXELS + 2];
+    canvas.reserved.push([left - reach, top - reach, left + reach, top + reach]);
     const text = radius ? `${formatNumber(radius, 3)}${canvas.camera.onEarth ? " km" : ""}` : "drag for a radius";
-    paintText(canvas, text, [Math.min(handle[0] + 13, canvas.camera.width - canvas.pen.measureText(text).width - 4), handle[1] + 17], theme.focus);
+    canvas.labels.push({ text, at: handle, gap: reach + 4 * canvas.unit, colour: theme.focus, rank: -1, small: true });
   }
 
   /** A site that is on comes before any other point near it. @param {number} left @param {number} top @returns {PointRef | null} */

@@ -55,7 +55,9 @@ export class Screen {
       this.invalidate();
     };
     document.addEventListener("keydown", onKey);
-    document.fonts.ready.then(() => this.invalidate());
+    // A face, such as the italic of town names, is loaded only once something is painted in it.
+    const repaint = () => this.invalidate();
+    document.fonts.addEventListener("loadingdone", repaint);
     let [previous, themeChecked] = [performance.now(), -Infinity];
     const pause = () => {
       const timer = setTimeout(() => {
@@ -71,7 +73,10 @@ export class Screen {
     /** @param {number} now @returns {void} */
     const tick = (now) => {
       this.#running = this.element.isConnected;
-      if (!this.#running) return document.removeEventListener("keydown", onKey);
+      if (!this.#running) {
+        document.fonts.removeEventListener("loadingdone", repaint);
+        return document.removeEventListener("keydown", onKey);
+      }
       if (now - themeChecked > 1000 * SECONDS_BETWEEN_THEME_CHECKS) {
         const theme = themeOf(this.element);
         if (themeChecked < 0 || theme.dark !== this.theme.dark) {

@@ -1,7 +1,7 @@
 import { button, element, icon, setName, setText } from "./dom.js";
 import { frameAt, sentenceOf } from "./frame.js";
 import { figuresOf } from "./gauge.js";
-import { setFont } from "./pen.js";
+import { setFont, wrapped } from "./pen.js";
 import { sizedContext } from "./stage.js";
 import { SvgPen } from "./svg-pen.js";
 
@@ -131,15 +131,4 @@ export class ShareMenu {
     setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
     this.close();
   }
-}
-
-/** @param {Pen} pen @param {string} text @param {number} width */
-function wrapped(pen, text, width) {
-  const lines = [""];
-  for (const word of text.split(" ")) {
-    const longer = `${lines.at(-1)} ${word}`.trim();
-    if (pen.measureText(longer).width > width) lines.push(word);
-    else lines[lines.length - 1] = longer;
-  }
-  return lines;
 }

@@ -1,5 +1,6 @@
-import { labelTowns, needsRegion, paintBasemap, paintMatrixLinks } from "./basemap.js";
+import { graticuleLabels, labelTowns, needsRegion, paintBasemap, paintMatrixLinks } from "./basemap.js";
 import { Camera } from "./camera.js";
+import { controlBoxes } from "./control-boxes.js";
 import { element, setText } from "./dom.js";
 import { frameScene } from "./framing.js";
 import { paintLabels } from "./labels.js";
@@ -12,6 +13,7 @@ import { paintMarks } from "./paint-marks.js";
 import { paintPoints } from "./paint-points.js";
 import { isInView, pointsOf } from "./pen.js";
 import { formatPlace } from "./places.js";
+import { paintSmallPrint } from "./small-print.js";
 import { TileLayer } from "./tiles.js";
 
 const DESIGN_FONT_PIXELS = 16;
@@ -38,6 +40,8 @@ export class Stage {
   basemap = null;
   /** Stages that share a camera need legends of one height, so each lists what any shows. @type {Scene[]} */
   legendOf = [];
+  /** The pixels that are free at the end of the legend. */
+  spareInLegend = 0;
 
   /** The basemap and the layers change only with the view, so they are painted apart and kept. */
   #background = element("canvas", "background");
@@ -51,6 +55,8 @@ export class Stage {
   /** @type {TileLayer | null} */
   #tiles = null;
   #unit = 1;
+  /** @type {Box[]} */
+  #controls = [];
   /** @type {{scene: Scene, key: string, spots: Canvas["spots"]} | null} */
   #placed = null;
 
@@ -96,6 +102,14 @@ export class Stage {
   showCursor(pixel) {
     const isPlaced = pixel && this.painted && this.painted.frame.scene.surface !== "schematic";
     setText(this.#readout, isPlaced ? formatPlace(this.camera.fromScreen(...pixel), this.camera.onEarth) : "");
+    this.#followControls();
+  }
+
+  /** Paint again if a control has come, gone or moved, so that the labels make way for it. */
+  #followControls() {
+    const boxes = controlBoxes(this.canvas);
+    if (boxes.join() !== this.#controls.join()) this.invalidate();
+    this.#controls = boxes;
   }
 
   /** Rows change with an edit, so the selection follows the id. @param {Scene | undefined} earlier @param {Scene} scene */
@@ -113,13 +127,14 @@ export class Stage {
     this.invalidate();
   }
 
-  /** @param {Frame} frame @param {Theme} theme */
-  paint(frame, theme) {
+  /** @param {Frame} frame @param {Theme} theme @param {(canvas: Canvas) => void} [paintTools] paints over the points and under the labels */
+  paint(frame, theme, paintTools) {
     const { clientWidth: width, clientHeight: height } = this.element;
     if (!width || !height) return;
     const pen = sizedContext(this.canvas, width, height);
     const legend = layOutLegend({ pen, theme, unit: this.#unit }, [frame.scene, ...this.legendOf], this.layers.shown, width);
     this.element.style.setProperty("--legend-height", `${legend.height}px`);
+    this.spareInLegend = legend.spare;
     this.camera.insets = { top: this.#headroom * this.#unit, bottom: legend.height + SMALL_PRINT_HEIGHT * this.#unit };
     if (width !== this.camera.width || height !== this.camera.height) this.camera.resize(width, height);
 
@@ -140,9 +155,17 @@ export class Stage {
     setText(this.#credit, tiles?.failed ? "Street tiles could not be loaded" : (tiles?.source.attribution ?? ""));
     if (tiles?.source.link && !tiles.failed) this.#credit.href = tiles.source.link;
     else this.#credit.removeAttribute("href");
-    if (this.layers.isOn("Town names") && (!tiles || tiles.failed)) labelTowns(canvas);
-    this.paintedLabels = paintRun(canvas, this.legendOf);
+    const showsStreets = tiles && !tiles.failed;
+    if (this.layers.isOn("Town names") && !showsStreets) labelTowns(canvas);
     this.painted = canvas;
+    canvas.reserved.push(...this.#controls);
+    paintRun(canvas);
+    paintTools?.(canvas);
+    this.element.style.setProperty("--credit-top", `${height - paintSmallPrint(canvas, height - legend.height)}px`);
+    this.paintedLabels = paintLabels(canvas, showsStreets ? [] : graticuleLabels(canvas));
+    paintLegend(canvas, legend);
+    // The stage's owner places its controls after the painting.
+    queueMicrotask(() => this.#followControls());
   }
 
   /** Paint a frame with its background, as it looks now, with another pen. @param {Pen} pen @param {Frame} frame @param {Theme} theme */
@@ -151,7 +174,11 @@ export class Stage {
     paintBasemap(canvas);
     paintLayersBelow(canvas);
     if (this.layers.isOn("Town names")) labelTowns(canvas);
-    paintRun(canvas, []);
+    paintRun(canvas);
+    const legend = layOutLegend(canvas, [frame.scene], canvas.layers, this.camera.width);
+    paintSmallPrint(canvas, this.camera.height - legend.height);
+    paintLabels(canvas, graticuleLabels(canvas));
+    paintLegend(canvas, legend);
   }
 
   /** The scene's own, unless the view has left it for a region that the server has sent. @param {Scene} scene */
@@ -187,7 +214,7 @@ export class Stage {
     pen.lineCap = pen.lineJoin = "round";
     const { camera, overlay } = this;
     const spots = this.#spotsOf(frame.scene);
-    const canvas = { pen, frame, camera, theme, overlay, spots, basemap: this.basemap, layers: this.layers.shown, unit: this.#unit, crowding: 1, labels: [], drawn: {} };
+    const canvas = { pen, frame, camera, theme, overlay, spots, basemap: this.basemap, layers: this.layers.shown, unit: this.#unit, crowding: 1, labels: [], reserved: [], drawn: {} };
     let weight = 0;
     for (const [kind, each] of /** @type {const} */ ([["site", 1], ["client", 0.1]])) {
       for (let index = 0; index < spots[kind].length && weight < 200; index += 2) {
@@ -217,8 +244,8 @@ export class Stage {
   }
 }
 
-/** @param {Canvas} canvas @param {Scene[]} others */
-function paintRun(canvas, others) {
+/** @param {Canvas} canvas */
+function paintRun(canvas) {
   paintMatrixLinks(canvas);
   paintDuals(canvas);
   paintAnswer(canvas);
@@ -233,9 +260,6 @@ function paintRun(canvas, others) {
   paintMarks(canvas);
   paintLayersAbove(canvas);
   paintPoints(canvas);
-  const labels = paintLabels(canvas);
-  paintLegend(canvas, others);
-  return labels;
 }
 
 /** A context that draws in CSS pixels, sharp on any screen. @param {HTMLCanvasElement} canvas @param {number} width @param {number} height */

@@ -211,6 +211,8 @@ type Pen = Pick<CanvasRenderingContext2D,
   "lineJoin" | "globalAlpha" | "font" | "textAlign" | "textBaseline"> &
   { drawImage(image: HTMLImageElement, x: number, y: number, width: number, height: number): void };
 
+type Box = [left: number, top: number, right: number, bottom: number];
+
 interface Label { text: string; at: XY; gap: number; colour: string; rank: number; opacity?: number; reserve?: string; small?: boolean; boxed?: boolean; town?: boolean }
 
 /** What is shown on top of the run. */
@@ -242,6 +244,8 @@ interface Canvas {
   crowding: number;
   spots: Record<PointKind, Float64Array>;
   labels: Label[];
+  /** Where no label may stand: controls, small print, and each label once it is painted. */
+  reserved: Box[];
   /** How many of each thing were painted. */
   drawn: Record<string, number>;
 }
