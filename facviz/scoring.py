@@ -104,7 +104,10 @@ def _completed(
     """Let the exact method choose what the plan leaves open, among the given sites alone."""
     is_used = np.isin(np.arange(len(scenario.sites)), plan.open)
     status = np.where(is_used, "required", "forbidden").tolist()
-    fixed = replace(scenario, sites=scenario.sites.with_columns(status=status))
+    sites = scenario.sites.with_columns(status=status)
+    if (starts := instance.scenario.sites.numbers("start")).any():
+        sites = sites.with_columns(start=starts)  # default ones would follow the new status
+    fixed = replace(scenario, sites=sites)
     try:
         run = _solve(fixed, instance, _method(problem, "exact"), deadline)
     except InputError as error:
