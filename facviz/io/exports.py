@@ -2,10 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from importlib import import_module
 
 from facviz import radio
 from facviz.io.writers import documents, maps, tables
+from facviz.io.writers.rounding import FOR_PEOPLE
 from facviz.model.errors import InputError, suggestion
 from facviz.model.scenario import Scenario
 from facviz.model.wording import quoted
@@ -31,7 +33,7 @@ _MIME = {
 @dataclass(frozen=True)
 class Export:
     """`extension` has no dot. With `on_earth` it needs longitude and latitude, and with
-    `of_signal` a radio plan too."""
+    `of_signal` a radio plan too. `write_short` writes fewer digits, for people to read."""
 
     label: str
     kind: str
@@ -39,6 +41,7 @@ class Export:
     write: Callable[[Run], bytes]
     on_earth: bool = False
     of_signal: bool = False
+    write_short: Callable[[Run], bytes] | None = None
 
     @property
     def mime(self) -> str:
@@ -67,21 +70,23 @@ def _from(module: str, function: str) -> Callable[[Run], bytes]:
     return write
 
 
+def _rounding(
+    label: str, kind: str, extension: str, write: Callable[..., bytes], on_earth: bool = False
+) -> Export:
+    short = partial(write, digits=FOR_PEOPLE)
+    return Export(label, kind, extension, write, on_earth, write_short=short)
+
+
 _SIGNAL = "io.writers.signal"
 
 # The first entry with an extension is that extension's default.
 EXPORTS = (
     Export("Result (JSON)", "result", "json", documents.result_json),
-    Export("Sites (CSV)", "sites", "csv", lambda run: tables.as_csv(tables.site_table(run))),
-    Export(
-        "Assignments (CSV)",
-        "assignments",
-        "csv",
-        lambda run: tables.as_csv(tables.assignment_table(run)),
-    ),
+    _rounding("Sites (CSV)", "sites", "csv", tables.sites_csv),
+    _rounding("Assignments (CSV)", "assignments", "csv", tables.assignments_csv),
     Export("Sites and assignments (Excel)", "result", "xlsx", tables.workbook),
-    Export("Map (GeoJSON)", "result", "geojson", maps.geojson, on_earth=True),
-    Export("Map (KML)", "result", "kml", maps.kml, on_earth=True),
+    _rounding("Map (GeoJSON)", "result", "geojson", maps.geojson, on_earth=True),
+    _rounding("Map (KML)", "result", "kml", maps.kml, on_earth=True),
     Export("Signal (GeoTIFF)", "signal", "tif", _from(_SIGNAL, "geotiff"), True, True),
     Export("Signal (KMZ)", "signal", "kmz", _from(_SIGNAL, "kmz"), True, True),
     Export(

@@ -82,7 +82,7 @@ def download_buttons(run: Run) -> None:
     with st.container(horizontal=True, gap="xsmall", width=500):
         for export in exports:
             name = f"{run.scenario.name or 'facviz'} {export.kind}.{export.extension}"
-            write = partial(export.write, run)
+            write = partial(export.write_short or export.write, run)
             st.download_button(export.label, write, name, export.mime, on_click="ignore", width=240)
 
 

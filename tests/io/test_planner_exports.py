@@ -2,9 +2,13 @@
 
 import csv
 import json
+from dataclasses import replace
+
+import pytest
 
 import facviz
 from facviz.io import export, read
+from facviz.io.exports import find_export
 from tests.io import samples
 from tests.io.cases import CASES, case, loaded
 from tests.io.samples import reading_of
@@ -46,7 +50,51 @@ def test_a_radius_is_rounded_but_never_down():
     scenario = facviz.Scenario.from_costs([[1 / 3, 0.1 + 0.2]])
     text = export(facviz.solve(scenario, "disk/exact"), "sites", "csv").decode()
     assert ",0.33333334," in text
-    assert ",0.3\r" in export(facviz.solve(scenario, "disk/exact"), "assignments", "csv").decode()
+    assert ",0.3," in export(facviz.solve(scenario, "disk/exact"), "assignments", "csv").decode()
+
+
+def downloaded(run, kind="sites"):
+    return find_export(kind, "csv").write_short(run)
+
+
+def rows_of(content):
+    return list(csv.DictReader(content.decode("utf-8-sig").splitlines()))
+
+
+def test_a_download_is_rounded_for_people_and_has_the_settings():
+    text = f"id,lon,lat,demand\na,8.1234567,{50 + 1 / 3},1200\nb,8.2,50.3,{2 / 3}\n"
+    run = facviz.solve(reading_of(text).scenario, "supplier/exact", k=1)
+    first, second = rows_of(downloaded(run, "assignments"))
+    assert [first[name] for name in ("lon", "lat", "demand")] == ["8.1234567", "50.333333", "1200"]
+    assert (second["demand"], second["settings"]) == ("0.6667", "")
+    settings = dict(pair.split("=") for pair in first["settings"].split("; "))
+    assert (settings["k"], settings["cost_unit"]) == ("1", "km")
+    assert float(settings["lower_bound"]) <= run.lower_bound
+    assert settings["cost"] == f"{run.cost:.3f}"
+    assert reading_of(downloaded(run, "assignments")).scenario.clients.ids.tolist() == ["a", "b"]
+
+
+@pytest.mark.parametrize(("written", "passes"), [(None, True), ("0.3335", False)])
+def test_a_radius_rounded_up_from_its_limit_passes_the_check(tmp_path, written, passes):
+    scenario = facviz.Scenario.from_costs([[1 / 3, 0.1]])
+    scenario = replace(scenario, sites=scenario.sites.with_columns(max_radius=1 / 3))
+    content = downloaded(facviz.solve(scenario, "disk/exact"))
+    assert rows_of(content)[0]["radius"] == "0.3334"
+    (tmp_path / "plan.csv").write_bytes(content.replace(b"0.3334", (written or "0.3334").encode()))
+    assert facviz.check(scenario, tmp_path / "plan.csv", "disk").sound == passes
+
+
+def test_a_radius_is_not_rounded_up_to_a_whole_number_which_would_read_as_exact():
+    run = facviz.solve(facviz.Scenario.from_costs([[4.99985]]), "disk/exact")
+    assert rows_of(downloaded(run))[0]["radius"] == "4.9999"
+
+
+def test_exported_units_pass_the_check_where_their_starts_were_worked_out(tmp_path):
+    scenario = facviz.Scenario.from_costs([[0, 9, 9], [5, 5, 5], [9, 9, 0]])
+    run = facviz.solve(scenario, "mobile/exact")
+    (tmp_path / "plan.csv").write_bytes(downloaded(run))
+    checked = facviz.check(scenario, tmp_path / "plan.csv", "mobile")
+    assert (checked.sound, checked.cost) == (True, pytest.approx(run.cost))
 
 
 def test_only_what_is_new_needs_version_2():

@@ -12,7 +12,7 @@ from facviz.run import Run
 def frame_of(run: Run, kind: str, geo: bool | None) -> pd.DataFrame:
     """With `geo` as None, it is a GeoDataFrame wherever one can be made."""
     table = site_table if kind == "sites" else assignment_table
-    frame = pd.DataFrame(table(run, rounded=False))
+    frame = pd.DataFrame(table(run))
     axes = ["lon", "lat"] if run.scenario.on_earth else ["x", "y"]
     points = run.scenario.sites if kind == "sites" else run.scenario.clients
     if geo and points.xy is None:

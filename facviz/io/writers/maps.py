@@ -7,6 +7,7 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
 from facviz.io.writers.documents import lined_json
+from facviz.io.writers.rounding import FOR_PEOPLE, FOR_PROGRAMS, rounded_setting
 from facviz.io.writers.tables import (
     Columns,
     assignment_table,
@@ -16,7 +17,6 @@ from facviz.io.writers.tables import (
     xml_safe,
 )
 from facviz.model.geodesy import geodesic_disk, short_way
-from facviz.model.wording import number
 from facviz.planning.signal import has_footprints, signal_map
 from facviz.run import Run
 
@@ -29,7 +29,7 @@ _FOLDERS = {"site": "Sites", "disk": "Disks", "client": "Clients", "link": "Assi
 _FOLDERS["footprint"] = "Footprints"
 
 
-def features_of(run: Run, *, footprints: bool = True) -> Iterator[Feature]:
+def features_of(run: Run, digits: int, *, footprints: bool = True) -> Iterator[Feature]:
     """Yield (geometry, properties), whose `role` is site, disk, footprint, client or link."""
     import shapely
 
@@ -41,7 +41,7 @@ def features_of(run: Run, *, footprints: bool = True) -> Iterator[Feature]:
         signal = signal_map(run)
         names = scenario.sites.ids[signal.senders.rows]
         shapes = {name: signal.footprint(place) for place, name in enumerate(names)}
-    for point, site in _points(site_table(run)):
+    for point, site in _points(site_table(run, digits)):
         if with_disks:
             site["radius_km"] = site["radius"]
         yield point, {"role": "site", **site}
@@ -50,7 +50,7 @@ def features_of(run: Run, *, footprints: bool = True) -> Iterator[Feature]:
             yield dict(shapely.geometry.mapping(disk)), {"role": "disk", **site}
         if shape := shapes.get(site["id"]):
             yield dict(shapely.geometry.mapping(shape)), {"role": "footprint", **site}
-    for point, client in _points(assignment_table(run)):
+    for point, client in _points(assignment_table(run, digits)):
         yield point, {"role": "client", **client}
     if with_disks:
         return
@@ -71,17 +71,17 @@ def _points(columns: Columns) -> Iterator[Feature]:
         yield {"type": "Point", "coordinates": [row.pop("lon"), row.pop("lat")]}, row
 
 
-def geojson(run: Run) -> bytes:
+def geojson(run: Run, digits: int = FOR_PROGRAMS) -> bytes:
     features = [
         {"type": "Feature", "properties": properties, "geometry": geometry}
-        for geometry, properties in features_of(run)
+        for geometry, properties in features_of(run, digits)
     ]
-    document = {"type": "FeatureCollection", "settings": settings_of(run), "features": features}
-    return lined_json(document)
+    settings = settings_of(run, digits)
+    return lined_json({"type": "FeatureCollection", "settings": settings, "features": features})
 
 
-def kml(run: Run) -> bytes:
-    root = kml_document(run, features_of(run))
+def kml(run: Run, digits: int = FOR_PROGRAMS) -> bytes:
+    root = kml_document(run, features_of(run, digits))
     ElementTree.indent(root, " ")
     return bytes(ElementTree.tostring(root, "UTF-8", xml_declaration=True))
 
@@ -90,7 +90,7 @@ def kml_document(run: Run, features: Iterable[Feature]) -> Element:
     root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     document = SubElement(root, "Document")
     _text(document, "name", run.scenario.name or "facviz plan")
-    _text(document, "description", _lines(settings_of(run)))
+    _text(document, "description", _lines(settings_of(run, FOR_PEOPLE)))
     for role, colour in _COLOURS.items():
         _style(document, role, colour)
     folders: dict[str, Element] = {}
@@ -108,7 +108,7 @@ def _text(parent: Element, tag: str, value: object) -> None:
 
 
 def _lines(values: Mapping[str, Any]) -> str:
-    shown = {n: number(v, 5) if isinstance(v, float) else v for n, v in values.items()}
+    shown = {name: rounded_setting(name, value, FOR_PEOPLE) for name, value in values.items()}
     return "<br>".join(html.escape(f"{n}: {v}") for n, v in shown.items() if v is not None)
 
 

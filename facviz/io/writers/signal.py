@@ -11,6 +11,7 @@ from PIL import Image
 from facviz.io.formats.archives import zipped
 from facviz.io.writers.documents import lined_json
 from facviz.io.writers.maps import features_of, kml_document
+from facviz.io.writers.rounding import FOR_PEOPLE, rounded
 from facviz.io.writers.tables import settings_of
 from facviz.planning.signal import signal_map
 from facviz.run import Run
@@ -50,9 +51,8 @@ def geotiff(run: Run) -> bytes:
 
 def kmz(run: Run) -> bytes:
     signal = signal_map(run)
-    root = kml_document(
-        run, (f for f in features_of(run, footprints=False) if f[1]["role"] == "site")
-    )
+    features = features_of(run, FOR_PEOPLE, footprints=False)
+    root = kml_document(run, (each for each in features if each[1]["role"] == "site"))
     overlay = SubElement(root[0], "GroundOverlay")
     SubElement(overlay, "name").text = "Received signal"
     steps = ", ".join(text for text, _, _ in heat_key(signal))
@@ -75,7 +75,7 @@ def footprints(run: Run) -> bytes:
             "type": "Feature",
             "properties": {
                 "id": run.scenario.sites.ids[row],
-                "dbm": round(float(signal.senders.dbm[place]), 2),
+                "dbm": rounded("dbm", float(signal.senders.dbm[place]), FOR_PEOPLE),
                 "area_km2": round(float(signal.cell_km2[signal.closes[place]].sum()), 3),
             },
             "geometry": shapely.geometry.mapping(signal.footprint(place)),

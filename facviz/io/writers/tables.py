@@ -12,6 +12,13 @@ from typing import Any
 import numpy as np
 
 from facviz import radio
+from facviz.io.writers.rounding import (
+    FOR_PEOPLE,
+    FOR_PROGRAMS,
+    rounded,
+    rounded_coordinates,
+    rounded_setting,
+)
 from facviz.model.arrays import Floats, Ints
 from facviz.model.errors import InputError
 from facviz.model.points import HARD_CAPACITY, Points
@@ -22,8 +29,7 @@ from facviz.run import Run
 Columns = dict[str, list[Any]]
 
 _LIKE_A_FORMULA = re.compile("'*[-=+@\t\r]")
-_DIGITS = 8
-_ROUNDED_UP = ("radius", "watts", "dbm", "eirp_dbm")
+_AXES = {"lon", "lat", "x", "y"}
 _SHEET_ROWS = 1_048_575
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
@@ -97,7 +103,7 @@ def assignment_columns(run: Run) -> Columns:
     return columns
 
 
-def site_table(run: Run, *, rounded: bool = True) -> Columns:
+def site_table(run: Run, digits: int | None = None) -> Columns:
     """`site_columns` as they are exported: with the unit and the user's own columns."""
     rows, columns = run.outcome.solution.open, site_columns(run)
     if "dbm" in columns:
@@ -106,23 +112,26 @@ def site_table(run: Run, *, rounded: bool = True) -> Columns:
         ]
         pairs = zip(columns["dbm"], gains, strict=True)
         columns["eirp_dbm"] = [None if dbm is None else dbm + gain for dbm, gain in pairs]
-    return _exported(run, columns, run.scenario.sites, rows, rounded)
+    return _exported(run, columns, run.scenario.sites, rows, digits)
 
 
-def assignment_table(run: Run, *, rounded: bool = True) -> Columns:
+def assignment_table(run: Run, digits: int | None = None) -> Columns:
     links, columns = links_of(run), assignment_columns(run)
     rows = links.clients
     if uses_radio(run):
         for name, values in zip(
             ("level_dbm", "margin_db"), link_levels(run, rows, links.sites), strict=True
         ):
-            columns[name] = _finite(values.round(2 if rounded else 9) + 0.0)
-    return _exported(run, columns, run.scenario.clients, rows, rounded)
+            columns[name] = _finite(values.round(2 if digits else 9) + 0.0)
+    return _exported(run, columns, run.scenario.clients, rows, digits)
 
 
-def _exported(run: Run, columns: Columns, points: Points, rows: Ints, rounded: bool) -> Columns:
-    for name in columns.keys() - {"lon", "lat", "x", "y"} if rounded else ():
-        columns[name] = [_rounded(cell, up=name in _ROUNDED_UP) for cell in columns[name]]
+def _exported(
+    run: Run, columns: Columns, points: Points, rows: Ints, digits: int | None
+) -> Columns:
+    if digits:
+        for name in columns.keys() - _AXES:
+            columns[name] = [rounded(name, cell, digits) for cell in columns[name]]
     if run.scenario.distance_unit:
         columns["distance_unit"] = [run.scenario.distance_unit] * len(rows)
     own = {name: cells[rows].tolist() for name, cells in points.own_columns.items()}
@@ -132,29 +141,35 @@ def _exported(run: Run, columns: Columns, points: Points, rows: Ints, rounded: b
             own.setdefault(name, cells)
     for name, cells in own.items():
         # These words mean something else in a map's features, or when the file is read back.
-        while name in columns or name in ("role", "geometry", "radius_km"):
+        while name in columns or name in ("role", "geometry", "radius_km", "settings"):
             name = f"own_{name}"
         columns[name] = cells
     return columns
 
 
-def _rounded(cell: Any, *, up: bool) -> Any:
-    """A radius or a power is never rounded down, or the plan as written would lose a client."""
-    if not isinstance(cell, float) or not math.isfinite(cell) or cell.is_integer():
-        return cell
-    digits = max(_DIGITS - 1 - math.floor(math.log10(abs(cell))), 2)
-    near = round(cell, digits)
-    return round(near + 10.0**-digits, digits) if up and near < cell - 1e-13 * abs(cell) else near
-
-
-def settings_of(run: Run) -> dict[str, Any]:
+def settings_of(run: Run, digits: int = FOR_PROGRAMS) -> dict[str, Any]:
     """Return what a reader of an export needs to know of how the plan was made."""
-    scenario = run.scenario
-    settings: dict[str, Any] = {"algorithm": run.algorithm, "cost": run.cost}
-    settings |= {"lower_bound": run.lower_bound, "distance_unit": scenario.distance_unit or None}
+    costs = {"cost": run.cost, "lower_bound": run.lower_bound}
+    settings: dict[str, Any] = {"algorithm": run.algorithm}
+    settings |= {name: rounded(name, cost, digits) for name, cost in costs.items()}
+    settings |= {"cost_unit": _cost_unit(run), "distance_unit": run.scenario.distance_unit or None}
     settings |= {"copies": run.copies_note} if run.copies else {}
-    settings |= {name: value for name, value in run.parameters.items() if value is not None}
-    return settings | _radio_settings(run)
+    for name, value in {**run.parameters, **_radio_settings(run)}.items():
+        if value is not None:
+            settings[name] = rounded_setting(name, value, digits)
+    return settings
+
+
+def _cost_unit(run: Run) -> str | None:
+    from facviz.planning.goals import words_for
+    from facviz.planning.plan import Plan  # it loads shapely, which `import facviz` must not
+
+    plan = Plan(run, words_for(run.entry), None)
+    if plan.maximises_coverage:
+        return "demand left uncovered"
+    if plan.goal.cost_is_distance:
+        return run.scenario.distance_unit or None
+    return "money" if plan.in_money else "W" if plan.cost_in_watts else None
 
 
 def _radio_settings(run: Run) -> dict[str, Any]:
@@ -176,6 +191,26 @@ def _finite(values: Floats) -> list[float | None]:
     return [value if math.isfinite(value) else None for value in values.tolist()]
 
 
+def sites_csv(run: Run, digits: int = FOR_PROGRAMS) -> bytes:
+    return _plan_csv(run, site_table(run, digits), digits)
+
+
+def assignments_csv(run: Run, digits: int = FOR_PROGRAMS) -> bytes:
+    return _plan_csv(run, assignment_table(run, digits), digits)
+
+
+def _plan_csv(run: Run, columns: Columns, digits: int) -> bytes:
+    """CSV has no place beside its table, so the settings stand in a last column's first cell."""
+    if digits == FOR_PEOPLE:
+        on_earth = run.scenario.on_earth
+        for axis in columns.keys() & set(axes_of("earth" if on_earth else "plane")):
+            columns[axis] = rounded_coordinates(columns[axis], in_degrees=on_earth)
+    settings = settings_of(run, digits).items()
+    told = "; ".join(f"{name}={value}" for name, value in settings if value is not None)
+    cells = [None if row else told for row in range(len(columns["id"]))]
+    return as_csv(columns | {"settings": cells})
+
+
 def as_csv(columns: Columns) -> bytes:
     """Write UTF-8 with the mark that Excel needs, and text that no spreadsheet will run."""
     text = io.StringIO()
@@ -195,10 +230,7 @@ def workbook(run: Run, sheets: tuple[str, ...] = ("sites", "assignments", "summa
     from openpyxl.utils import get_column_letter
 
     makers = {"sites": site_table, "assignments": assignment_table}
-    tables = {
-        name: makers[name](run, rounded=False) if name in makers else _summary(run)
-        for name in sheets
-    }
+    tables = {name: makers[name](run) if name in makers else _summary(run) for name in sheets}
     if any(len(values) > _SHEET_ROWS for table in tables.values() for values in table.values()):
         raise InputError(f"a sheet holds at most {_SHEET_ROWS:,} rows. Write CSV instead.")
     book = Workbook(write_only=True)
@@ -235,7 +267,11 @@ def _summary(run: Run) -> Columns:
     rows += [(f"cost: {name}", part) for name, part in run.cost_parts.items()]
     rows += [(f"parameter: {name}", json.dumps(value)) for name, value in run.parameters.items()]
     rows += _radio_settings(run).items()
-    told = {"distance_unit": run.scenario.distance_unit, "copies": run.copies_note}
+    told = {
+        "cost_unit": _cost_unit(run),
+        "distance_unit": run.scenario.distance_unit,
+        "copies": run.copies_note,
+    }
     rows += [(name, words) for name, words in told.items() if words]
     rows += [("warning", warning) for warning in run.warnings]
     return {"item": [item for item, _ in rows], "value": [value for _, value in rows]}

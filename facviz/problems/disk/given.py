@@ -37,7 +37,9 @@ def evaluate(instance: Instance, given: GivenPlan) -> tuple[Solution | None, lis
     least, most = problem.min_radius[sites], instance.scenario.sites.numbers("max_radius")[sites]
     allowed, slack = np.clip(radii, least, most), (rounding + 1e-9) * radii
     plan = np.full(len(problem.power), OFF)
-    plan[sites] = np.where(np.abs(allowed - radii) <= slack, allowed, radii)
+    # Exports round upwards, by less than a whole last digit, which is twice the `rounding`.
+    is_rounded_up = (radii > most) & (radii * (1 + 1e-12) < most * (1 + rounding) ** 2)
+    plan[sites] = np.where((np.abs(allowed - radii) <= slack) | is_rounded_up, allowed, radii)
     missed, grown = np.flatnonzero(problem.assign(plan) < 0), []
     for site, limit in zip(sites.tolist(), np.minimum(radii + slack, most), strict=True):
         distances = problem.space.matrix(np.array([site]), missed)[0]
