@@ -107,7 +107,7 @@ class Workspace:
                 replace(
                     document,
                     example=example,
-                    project=self.claim().project if same_project else new_id(),
+                    project=self.claim().project if same_project else self._next_project(),
                 )
             )
 
@@ -168,7 +168,7 @@ class Workspace:
                 supplied=others | ({role} - {"area"}),
                 own_area=role == "area" or document.own_area,
                 seconds=self.seconds,
-                project=self.claim().project if is_joined else new_id(),
+                project=self.claim().project if is_joined else self._next_project(),
             )
         )
 
@@ -210,6 +210,12 @@ class Workspace:
             ]
             steps.clear()
             steps.extend(kept)
+
+    def _next_project(self) -> str:
+        """Other points take an empty map's place, which would otherwise stay behind as a plan."""
+        scenario = self.scenario
+        is_empty = not (len(scenario.clients) or len(scenario.sites) or scenario.area)
+        return self.document.project if is_empty and self.document.project else new_id()
 
     def _bring_back(self) -> None:
         self.document = self.set_aside or self.document

@@ -103,3 +103,13 @@ def test_the_users_work_and_real_towns_never_give_way(work):
     before = workspace.scenario
     workspace.enter_page(planning=True)
     assert workspace.scenario is before
+
+
+def test_an_upload_takes_the_place_of_an_empty_map_but_not_of_other_work():
+    workspace = Workspace(example_document("mallorca"))
+    workspace.open(editing.blank("earth"))
+    empty = workspace.document.project
+    workspace.use(io.read(b"lon,lat\n8,50\n", "towers.csv"), "sites")
+    assert workspace.document.project == empty
+    workspace.open(editing.blank("earth"))
+    assert workspace.document.project != empty
