@@ -8,7 +8,7 @@ from typing import Any
 
 from facviz import radio
 from facviz.model.deadline import DEFAULT_TIME_LIMIT, Deadline, Progress
-from facviz.model.errors import Cancelled, InputError, suggestion
+from facviz.model.errors import Cancelled, InputError, OutOfTime, suggestion
 from facviz.model.outcome import Instance, Outcome
 from facviz.model.scenario import Scenario
 from facviz.model.wording import listing, quoted
@@ -82,7 +82,7 @@ def _outcome_in_time(entry: Algorithm, instance: Instance, deadline: Deadline) -
     except Cancelled:
         if deadline.cancel.is_set():
             raise
-        raise InputError(
+        raise OutOfTime(
             f"{entry.title} had no plan yet after {patience:.0f} s, which is past the time limit. "
             "Raise the time limit, or use fewer clients or sites."
         ) from None

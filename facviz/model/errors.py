@@ -2,6 +2,12 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from typing import Any
+
+Easing = tuple[str, Any]
+"""A setting or a field of the sites, and its new value."""
+LEAVE_OUT = "leave out"
+"""In place of a setting's name: do without the clients in conflict."""
 
 
 class InputError(ValueError):
@@ -9,17 +15,27 @@ class InputError(ValueError):
 
 
 class Conflict(InputError):
-    """Limits that no plan keeps, with the rows concerned and a setting that eases them."""
+    """Limits that no plan keeps, with the rows concerned and a change that eases them.
+
+    `cause` is for beside a map on which those rows are marked, so it names no ids and no fields.
+    """
 
     def __init__(
         self,
         message: str,
+        cause: str = "",
+        easing: Easing | None = None,
+        *,
         clients: Iterable[int] = (),
         sites: Iterable[int] = (),
-        easing: tuple[str, int] | None = None,
     ) -> None:
         super().__init__(message)
-        self.clients, self.sites, self.easing = list(clients), list(sites), easing
+        self.cause, self.easing = cause, easing
+        self.clients, self.sites = list(clients), list(sites)
+
+
+class OutOfTime(InputError):
+    """No plan was found within the time limit, though one may exist."""
 
 
 class Cancelled(Exception):

@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from facviz.model.arrays import Bools, Ints
-from facviz.model.errors import Conflict, InputError
+from facviz.model.errors import LEAVE_OUT, Conflict, InputError
 from facviz.model.scenario import Scenario
 from facviz.model.tolerance import TIE
 from facviz.model.wording import count, listing, number, quoted
 from facviz.planning import overrides
 from facviz.planning.figures import percent
 from facviz.planning.goals import Goal
-from facviz.planning.plain_words import in_plain_words
+from facviz.planning.remedies import Remedy, remedy_for, with_setting
 from facviz.problems import catalog
 
 _NO_ROWS = np.empty(0, dtype=np.int64)
@@ -21,18 +21,13 @@ _NAMED = 50
 
 @dataclass(frozen=True, eq=False)
 class Obstacle:
-    """`clients` and `sites` are rows to mark as `meaning`. `remedy` leads to `remedied`.
-
-    `note` is to be told once that is done.
-    """
+    """`clients` and `sites` are rows to mark as `meaning`."""
 
     sentence: str
     meaning: str
     clients: Ints
     sites: Ints
-    remedy: str
-    remedied: Scenario | None
-    note: str = ""
+    remedy: Remedy | None
 
 
 def obstacle_to(scenario: Scenario, goal: Goal, error: InputError) -> Obstacle | None:
@@ -49,23 +44,20 @@ def _conflict(scenario: Scenario, goal: Goal, error: InputError) -> Obstacle | N
         return None
     clients, sites = (np.array(rows, dtype=np.int64) for rows in (error.clients, error.sites))
     clients = clients[clients < len(scenario.clients)]  # an area target adds points of its own
-    remedy, remedied = "", None
-    if error.easing:
-        name, value = error.easing
-        remedy = "Split demand" if name == "split" else f"Allow {count(value, 'site')}"
-        remedied = _with_setting(scenario, name, value)
-    sentence = in_plain_words(str(error), goal)
-    return Obstacle(sentence, "in conflict", clients, sites, remedy, remedied)
+    if error.easing and error.easing[0] == LEAVE_OUT:
+        return _leaving_out(scenario, goal, np.isin(np.arange(len(scenario.clients)), clients))
+    remedy = remedy_for(scenario, error.easing, sites) if error.easing else None
+    sentence = f"There is no plan, because {error.cause}."
+    return Obstacle(sentence, "in conflict", clients, sites, remedy)
 
 
 def _all_forbidden(scenario: Scenario, _: Goal) -> Obstacle | None:
     sites = scenario.sites
     if not sites.forbidden.all():
         return None
-    allowed = replace(scenario, sites=sites.with_columns(status=""))
+    remedy = Remedy("Allow every site", replace(scenario, sites=sites.with_columns(status="")))
     sentence = "There is no plan, because every site is forbidden."
-    rows = np.arange(len(sites))
-    return Obstacle(sentence, "forbidden", _NO_ROWS, rows, "Allow every site", allowed)
+    return Obstacle(sentence, "forbidden", _NO_ROWS, np.arange(len(sites)), remedy)
 
 
 def _too_many_locked(scenario: Scenario, goal: Goal) -> Obstacle | None:
@@ -78,8 +70,7 @@ def _too_many_locked(scenario: Scenario, goal: Goal) -> Obstacle | None:
                 "locked on",
                 _NO_ROWS,
                 locked,
-                f"Allow {count(len(locked), 'site')}",
-                _with_setting(scenario, name, len(locked)),
+                remedy_for(scenario, (name, len(locked)), locked),
             )
     return None
 
@@ -89,30 +80,41 @@ def _out_of_reach(scenario: Scenario, goal: Goal) -> Obstacle | None:
         return None
     beyond = overrides.out_of_reach(scenario, by_radius=goal.takes_radio)
     more = ", raise the power" if goal.takes_radio and scenario.radio else ""
+    otherwise = None
     if "radius" in goal.settings and "radius" in scenario.parameters:
         nearest = overrides.to_nearest_site(scenario)
         if not beyond.any():
-            enough = number(np.ceil(100 * nearest.max()) / 100, 9)
-            more = f", raise “{goal.settings['radius'][0]}” to {enough}"
+            enough = float(np.ceil(100 * nearest.max()) / 100)
+            change = f"“{goal.settings['radius'][0]}” to {number(enough, 9)}"
+            more = f", raise {change}"
+            otherwise = Remedy(f"Raise {change}", with_setting(scenario, "radius", enough))
         beyond |= nearest > _setting(scenario, goal, "radius") * (1 + TIE)
-    if not beyond.any():
+    if not beyond.any() or _may_go_unserved(scenario, goal, beyond):
         return None
+    obstacle = _leaving_out(scenario, goal, beyond, more)
+    return replace(obstacle, remedy=obstacle.remedy or otherwise)
+
+
+def _may_go_unserved(scenario: Scenario, goal: Goal, beyond: Bools) -> bool:
+    if "outliers" in goal.settings and _setting(scenario, goal, "outliers") >= beyond.sum():
+        return True
+    if goal.share and (share := _setting(scenario, goal, goal.share)) < 1:
+        return share <= overrides.share_in_reach(scenario, beyond)
+    return bool(np.isfinite(scenario.clients.penalty[beyond]).all())
+
+
+def _leaving_out(scenario: Scenario, goal: Goal, beyond: Bools, more: str = "") -> Obstacle:
     rows, share = np.flatnonzero(beyond), overrides.share_in_reach(scenario, beyond)
+    note, remedy = left_out_note(scenario, beyond), None
+    if goal.share and share:
+        lowered = with_setting(scenario, goal.share, share)
+        remedy = Remedy(f"Leave them out, and cover {percent(share)}", lowered, note)
+    elif not (goal.share or beyond.all()):
+        remedy = Remedy("Leave them out", overrides.without_clients(scenario, beyond), note)
     points = count(len(rows), "demand point")
-    if goal.share and _setting(scenario, goal, goal.share) <= share:
-        return None
-    if beyond.all() or (goal.share and not share):
-        remedy, remedied = "", None
-    elif goal.share:
-        remedy = f"Leave them out, and cover {percent(share)}"
-        remedied = _with_setting(scenario, goal.share, share)
-    else:
-        remedy = "Leave them out"
-        remedied = overrides.without_clients(scenario, beyond)
-    sentence = f"There is no plan, because no site can reach {points}. Add or allow a site{more}"
-    sentence += ", or leave them out." if remedied else "."
-    note = left_out_note(scenario, beyond)
-    return Obstacle(sentence, "out of reach", rows, _NO_ROWS, remedy, remedied, note)
+    sentence = f"There is no plan, because no site can reach {points}. Add or allow a site"
+    sentence += f"{more}, or leave them out." if remedy else f"{more.replace(',', ', or', 1)}."
+    return Obstacle(sentence, "out of reach", rows, _NO_ROWS, remedy)
 
 
 def left_out_note(scenario: Scenario, lost: Bools) -> str:
@@ -126,7 +128,3 @@ def left_out_note(scenario: Scenario, lost: Bools) -> str:
 def _setting(scenario: Scenario, goal: Goal, name: str) -> float:
     parameter = catalog.parameters_of(goal.problem)[name]
     return float(parameter.parse(scenario.parameters.get(name, parameter.default)))
-
-
-def _with_setting(scenario: Scenario, name: str, value: float) -> Scenario:
-    return replace(scenario, parameters={**scenario.parameters, name: value})

@@ -5,14 +5,15 @@ import math
 import numpy as np
 
 from facviz.model.arrays import Ints
-from facviz.model.errors import Conflict, InputError
+from facviz.model.errors import LEAVE_OUT, Conflict, InputError, OutOfTime
 from facviz.model.points import Points
 from facviz.model.wording import count, listing, number, quoted
+from facviz.problems.constrained.easing import shortage_of
 from facviz.problems.constrained.instance import LimitedProblem
 from facviz.problems.constrained.terms import Terms
 
 _FLOW_UNITS = 1e9
-_SPLIT = ("split", True)
+_NO_ROWS = np.empty(0, dtype=np.int64)
 
 
 def refuse_by_totals(terms: Terms) -> None:
@@ -26,18 +27,26 @@ def refuse_by_totals(terms: Terms) -> None:
     if fewest <= spare:
         return
     needed, total = number(terms.least_served, 10), float(terms.capacity[terms.usable].sum())
+    to_serve = number(terms.least_served, 6)
     if fewest + len(required) > len(terms.usable):
-        raise InputError(
+        raise _short_of_capacity(
+            terms,
             f"the total capacity is {number(total, 10)}, and the demand to serve is {needed}. "
-            "Raise the capacities, add sites, or serve less of the demand."
+            "Raise the capacities, add sites, or serve less of the demand.",
+            f"the sites together hold {number(total, 6)}, and the demand to serve is {to_serve}",
+            _NO_ROWS,
+            terms.usable,
         )
     largest = np.sort(terms.capacity[np.setdiff1d(terms.usable, required)])[::-1][:spare]
-    held = number(float(terms.capacity[required].sum() + largest.sum()), 10)
+    held = float(terms.capacity[required].sum() + largest.sum())
     raise Conflict(
-        f"with {terms.limit_name} = {most} the total capacity is at most {held}, and the demand "
-        f"to serve is {needed}. Raise {terms.limit_name} to {fewest + len(required):,}, or raise "
-        "the capacities.",
-        easing=(terms.limit_name, fewest + len(required)),
+        f"with {terms.limit_name} = {most} the total capacity is at most {number(held, 10)}, and "
+        f"the demand to serve is {needed}. Raise {terms.limit_name} to {fewest + len(required):,}, "
+        "or raise the capacities.",
+        f"{count(most or 0, 'site')} can hold at most {number(held, 6)}, and the demand to serve "
+        f"is {to_serve}",
+        (terms.limit_name, fewest + len(required)),
+        sites=terms.usable,
     )
 
 
@@ -47,12 +56,13 @@ def refuse_clients_without_a_site(problem: LimitedProblem) -> None:
     unreached = np.flatnonzero(~problem.links.any(axis=1))
     if terms.demand[unreached].sum() > terms.allowance:
         within = 1 - terms.demand[unreached].sum() / terms.demand.sum()
-        raise Conflict(
+        raise _unserved(
+            problem,
+            unreached,
             f"{number(100 * terms.cover)}% of the demand is asked for, but no site can take "
             f"{_named(scenario.clients, unreached)}, which leaves "
             f"{math.floor(within * 1e4) / 100:g}%. Lower the share, raise the reach or the "
             "capacity, or add a site.",
-            unreached,
         )
     if not len(lost):
         return
@@ -61,21 +71,33 @@ def refuse_clients_without_a_site(problem: LimitedProblem) -> None:
     reaching = usable[terms.in_reach(usable, lengths)]
     more = f" The same goes for {_named(scenario.clients, lost[1:])}." * (len(lost) > 1)
     if len(reaching):
-        raise Conflict(
+        raise _unserved(
+            problem,
+            lost,
             f"{scenario.clients.describe(client)} has a demand of "
             f"{number(terms.demand[client], 10)}, and the largest capacity within its reach is "
             f"{number(terms.capacity[reaching].max(), 10)}.{more} "
             "Set split to true, or raise the capacity.",
-            lost,
-            easing=None if terms.split else _SPLIT,
         )
     site = int(usable[lengths.argmin()])
-    raise Conflict(
+    raise _unserved(
+        problem,
+        lost,
         f"{scenario.clients.describe(client)} is {number(lengths.min(), 6)} from its nearest "
         f"{scenario.sites.describe(site)}, which reaches {number(terms.reach[site], 6)}, and no "
         f"other site reaches it.{more} Raise max_radius, or add a site.",
-        lost,
     )
+
+
+def _unserved(problem: LimitedProblem, clients: Ints, message: str) -> Conflict:
+    """Clients that no site can take are too large for those in reach, or have none in reach."""
+    terms = problem.terms
+    in_reach = terms.in_reach(terms.usable, problem.distance[np.ix_(clients, terms.usable)])
+    if terms.split or not len(large := clients[in_reach.any(axis=1)]):
+        return _out_of_reach(message, clients)
+    points = count(len(large), "demand point is", "demand points are")
+    cause = f"{points} larger than any site in reach can hold"
+    return Conflict(message, cause, ("split", True), clients=large)
 
 
 def refuse_bottleneck(problem: LimitedProblem) -> None:
@@ -105,13 +127,30 @@ def refuse_bottleneck(problem: LimitedProblem) -> None:
     spared = terms.allowance if terms.cover < 1 else 0.0
     if demand - spared > capacity * (1 + 1e-9):
         may_go = f", of which {number(spared, 6)} may go unserved" * (terms.cover < 1)
-        raise Conflict(
+        raise _short_of_capacity(
+            terms,
             f"the demand of {_named(terms.scenario.clients, clients)} is {number(demand, 10)}"
             f"{may_go}. It can only go to {_named(terms.scenario.sites, serving)}, with a capacity "
             f"of {number(capacity, 10)}. Raise the capacity or the reach there, or add a site.",
+            f"the {count(len(serving), 'site')} in reach of {count(len(clients), 'demand point')} "
+            f"can hold {number(capacity, 6)}, and must serve {number(demand - spared, 6)} there",
             clients,
             serving,
         )
+
+
+def _short_of_capacity(
+    terms: Terms, message: str, cause: str, clients: Ints, sites: Ints
+) -> Conflict:
+    easing, lost, _ = shortage_of(terms, of_capacity=True)
+    if len(lost):
+        return _out_of_reach(message, lost)
+    return Conflict(message, cause, easing, clients=clients, sites=sites)
+
+
+def _out_of_reach(message: str, clients: Ints) -> Conflict:
+    cause = f"no site can reach {count(len(clients), 'demand point')}"
+    return Conflict(message, cause, (LEAVE_OUT, None), clients=clients)
 
 
 def no_plan(terms: Terms, *, proven: bool) -> InputError:
@@ -128,11 +167,22 @@ def no_plan(terms: Terms, *, proven: bool) -> InputError:
     if terms.has_capacities:
         sizes += f" in a total capacity of {number(terms.capacity[terms.usable].sum(), 10)}"
     what = f"serves {sizes}{', ' * bool(causes)}{' and '.join(causes)}"
+    easing, clients, sites = shortage_of(terms)
     if proven:
-        return InputError(f"no plan {what}. To allow one, {', or '.join(fixes)}.")
-    return InputError(
-        f"no plan that {what} was found in time. Raise the time limit, or {', or '.join(fixes)}."
-    )
+        message = f"no plan {what}. To allow one, {', or '.join(fixes)}."
+    else:
+        fix = f"Raise the time limit, or {', or '.join(fixes)}."
+        message = f"no plan that {what} was found in time. {fix}"
+    if easing is None:
+        return InputError(message) if proven else OutOfTime(message)
+    allowed = count(min(terms.most_sites or len(terms.usable), len(terms.usable)), "site")
+    if proven:
+        cause = f"no choice of {allowed} can serve the demand"
+    else:
+        cause = f"the search found no way to serve the demand from {allowed} in the time allowed"
+    if easing[0] == "capacity" and not terms.split:
+        cause += ", with each point whole at one site"
+    return Conflict(message, cause, easing, clients=clients, sites=sites)
 
 
 def _named(points: Points, rows: Ints) -> str:

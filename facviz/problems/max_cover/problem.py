@@ -9,7 +9,7 @@ import numpy as np
 
 from facviz import radio
 from facviz.model.arrays import Floats
-from facviz.model.errors import InputError
+from facviz.model.errors import Conflict, InputError
 from facviz.model.fields import LARGEST
 from facviz.model.outcome import GivenPlan, Instance, Outcome, Solution
 from facviz.model.scenario import Scenario
@@ -115,9 +115,13 @@ def _refuse_too_many_required(
             f"Raise k to {required.sum()}, or require fewer sites."
         )
     if budget is not None and cost[required].sum() > budget * (1 + TIE):
-        raise InputError(
+        spent = float(cost[required].sum())
+        raise Conflict(
             f"the budget is {number(budget, 10)}, but the required sites ({names}) cost "
-            f"{number(cost[required].sum(), 10)}. Raise the budget, or require fewer sites."
+            f"{number(spent, 10)}. Raise the budget, or require fewer sites.",
+            f"the budget is {number(budget, 6)}, and what is locked on costs {number(spent, 6)}",
+            ("budget", math.ceil(round(100 * spent, 6)) / 100),
+            sites=np.flatnonzero(required),
         )
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from facviz.model.arrays import Ints
-from facviz.model.errors import InputError
+from facviz.model.errors import Conflict, InputError
 from facviz.model.outcome import Instance
 from facviz.model.scenario import Scenario
 from facviz.model.wording import count, listing
@@ -39,14 +39,20 @@ def prepare(scenario: Scenario, settings: Mapping[str, Any]) -> Instance:
         )
     how_many = int(sites.numbers("start").sum())
     if sites.required.sum() > how_many:
-        raise InputError(
+        raise Conflict(
             f"{sites.required.sum():,} sites are required, but start marks only "
-            f"{facilities(how_many)}. Mark more sites as a start, or require fewer."
+            f"{facilities(how_many)}. Mark more sites as a start, or require fewer.",
+            f"{sites.required.sum():,} sites are locked on, and you have {count(how_many, 'unit')}",
+            ("status", None),
+            sites=np.flatnonzero(sites.required & (sites.numbers("start") == 0)),
         )
     if (allowed := int((~sites.forbidden).sum())) < how_many:
-        raise InputError(
+        raise Conflict(
             f"{facilities(how_many)} each need a site to end on, but the forbidden sites leave "
-            f"{count(allowed, 'site')}. Allow more, or mark fewer as a start."
+            f"{count(allowed, 'site')}. Allow more, or mark fewer as a start.",
+            f"{how_many:,} units each need a site, and all but {allowed:,} are forbidden",
+            ("status", None),
+            sites=np.flatnonzero(sites.forbidden & (sites.numbers("start") > 0)),
         )
     return Instance(replace(scenario, sites=sites), settings, tuple(notes))
 

@@ -4,10 +4,11 @@ from html import escape
 
 import streamlit as st
 
-from facviz.model.errors import InputError
+from facviz.model.errors import InputError, OutOfTime
 from facviz.planning import figures, plain_words
-from facviz.planning.obstacles import Obstacle, obstacle_to
+from facviz.planning.obstacles import obstacle_to
 from facviz.planning.plan import Plan
+from facviz.planning.remedies import Remedy
 from facviz.ui import jobs
 from facviz.ui.plan import inputs, signal
 from facviz.ui.plan.state import LONGEST_SECONDS, PlanState
@@ -61,11 +62,10 @@ def _show_plan(state: PlanState, plan: Plan) -> None:
             st.button("Check against terrain", on_click=signal.start_check, args=(plan,))
 
 
-def _remedy(state: PlanState, obstacle: Obstacle) -> None:
-    assert obstacle.remedied is not None
-    state.workspace.edit(obstacle.remedied)
-    if obstacle.note:
-        inputs.tell(state, [obstacle.note])
+def _apply(state: PlanState, remedy: Remedy) -> None:
+    state.workspace.edit(remedy.scenario)
+    if remedy.note:
+        inputs.tell(state, [remedy.note])
 
 
 def _show_obstacle(state: PlanState, error: InputError) -> Emphasis | None:
@@ -75,10 +75,14 @@ def _show_obstacle(state: PlanState, error: InputError) -> Emphasis | None:
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         text = obstacle.sentence if obstacle else plain_words.in_plain_words(str(error), state.goal)
         st.error(plain(text))
-        if obstacle and obstacle.remedied:
-            st.button(obstacle.remedy, on_click=_remedy, args=(state, obstacle), type="primary")
+        if obstacle and (remedy := obstacle.remedy):
+            st.button(remedy.label, on_click=_apply, args=(state, remedy), type="primary")
+        elif isinstance(error, OutOfTime) and state.seconds < LONGEST_SECONDS:
+            st.button("Search four times as long", on_click=state.search_longer, type="primary")
         elif workspace.can_undo:
             st.button("Undo the last change", on_click=workspace.undo, type="primary")
+        elif obstacle and state.scenario.costs is None:
+            st.button("Add a site", on_click=state.pick_tool, args=("site",), type="primary")
         jobs.offer_restart("plan")
     if obstacle is None or not (len(obstacle.clients) or len(obstacle.sites)):
         return None

@@ -54,7 +54,8 @@ def test_a_capacity_is_held_whenever_it_is_given(open_tab):
         assert "Total cost 10 " in tab.text
         assert "Fullest site 100%" in tab.text
         assert [mark["keys"][0]["label"] for mark in tab.scene["marks"]] == ["1 / 1"] * 2
-    assert "total capacity is 1" in overall.set("number_input", "Capacity of a site", 0.5).text
+    assert "together hold 1," in overall.set("number_input", "Capacity of a site", 0.5).text
+    assert "Total cost 10 " in overall.press("Raise the capacity to 1.1").text
 
 
 def test_a_conflict_of_capacities_is_marked_and_eased_by_a_button(open_tab):

@@ -4,7 +4,7 @@ import numpy as np
 
 from facviz.model.arrays import Ints
 from facviz.model.deadline import Deadline
-from facviz.model.errors import InputError
+from facviz.model.errors import Conflict, OutOfTime
 from facviz.model.wording import count
 from facviz.problems.median.instance.k_median import MedianProblem
 from facviz.solvers.mip import Program
@@ -23,11 +23,15 @@ def covering_sites(problem: MedianProblem, deadline: Deadline) -> Ints:
         return fewest
     deadline.raise_if_abandoned()
     if search.complete:
-        raise InputError(
+        raise Conflict(
             f"k is {problem.k}, but links are missing, and it takes {count(len(fewest), 'site')} "
-            f"to reach every client. Raise k to {len(fewest)}, or add links."
+            f"to reach every client. Raise k to {len(fewest)}, or add links.",
+            f"it takes {count(len(fewest), 'site')} to reach every demand point, and at most "
+            f"{problem.k:,} may open",
+            ("k", len(fewest)),
+            sites=fewest,
         )
-    raise InputError(
+    raise OutOfTime(
         f"links are missing, and no choice of {count(problem.k, 'site')} that reaches every client "
         f"was found in time. Raise the time limit, or raise k to {len(fewest)}."
     )

@@ -2,8 +2,10 @@
 
 import math
 
+import numpy as np
+
 from facviz.model.deadline import Deadline
-from facviz.model.errors import InputError
+from facviz.model.errors import Conflict
 from facviz.model.outcome import Bound, Outcome
 from facviz.problems.common.exact import (
     NO_FACTOR,
@@ -12,6 +14,7 @@ from facviz.problems.common.exact import (
     close_gap,
     concluded,
 )
+from facviz.problems.common.reaching import reaching_sites
 from facviz.problems.mobile.bounds import (
     MOST_LINKS,
     branch_and_bound,
@@ -24,6 +27,21 @@ from facviz.problems.mobile.routines import descend, nearest_ends
 from facviz.problems.mobile.steps import NEAREST_ALLOWED, MobileTrace, move_details
 from facviz.problems.spec import Algorithm
 from facviz.problems.supplier.problem import no_plan_in_time
+
+
+def _too_few_facilities(problem: MobileProblem) -> Conflict:
+    sites = problem.scenario.sites
+    links = np.isfinite(problem.scenario.distances.matrix()) & ~sites.forbidden[:, None]
+    placed = np.isin(np.arange(len(sites)), nearest_ends(problem))
+    added = reaching_sites(links, placed, np.isinf(problem.penalty).astype(float))[placed.sum() :]
+    message = (
+        f"{facilities(len(problem.starts))} cannot reach sites that have links to every "
+        "client. Mark more sites as a start, add links, or give clients a penalty."
+    )
+    cause = "the units cannot get to sites that reach every demand point"
+    if np.isin(added, problem.starts).any():  # a required site has drawn its facility away
+        return Conflict(message, cause, ("status", None), sites=np.flatnonzero(sites.required))
+    return Conflict(message, cause, ("start", np.union1d(problem.starts, added)), sites=added)
 
 
 def optimal_moves(problem: MobileProblem, deadline: Deadline) -> Outcome:
@@ -52,10 +70,7 @@ def optimal_moves(problem: MobileProblem, deadline: Deadline) -> Outcome:
 
     bound, warning = close_gap(builder, relaxed, deadline, branch)
     if math.isinf(bound.value):
-        raise InputError(
-            f"{facilities(len(problem.starts))} cannot reach sites that have links to every "
-            "client. Mark more sites as a start, add links, or give clients a penalty."
-        )
+        raise _too_few_facilities(problem)
     if math.isinf(builder.plan.cost):
         raise no_plan_in_time()
     builder.record_proof(bound.value)
