@@ -90,8 +90,10 @@ def test_a_radius_is_not_rounded_up_to_a_whole_number_which_would_read_as_exact(
 
 
 def test_exported_units_pass_the_check_where_their_starts_were_worked_out(tmp_path):
-    scenario = facviz.Scenario.from_costs([[0, 9, 9], [5, 5, 5], [9, 9, 0]])
+    scenario = facviz.Scenario.from_costs([[0, 0, 20], [5, 5, 5], [20, 20, 0]])
+    scenario = replace(scenario, sites=scenario.sites.with_columns(move_cost=0.1))
     run = facviz.solve(scenario, "mobile/exact")
+    assert run.cost_parts["movement"] > 0
     (tmp_path / "plan.csv").write_bytes(downloaded(run))
     checked = facviz.check(scenario, tmp_path / "plan.csv", "mobile")
     assert (checked.sound, checked.cost) == (True, pytest.approx(run.cost))
