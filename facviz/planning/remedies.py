@@ -52,14 +52,17 @@ def with_setting(scenario: Scenario, name: str, value: float) -> Scenario:
 def _more_capacity(scenario: Scenario, raised: dict[int, float]) -> Remedy:
     """Where only the common setting is too low, it is raised, and the sites stay as they are."""
     rows, largest = np.array(list(raised)), max(raised.values())
+    advice, demand = "Less capacity may be enough.", scenario.clients.demand.max()
+    if demand > largest / 2 and not scenario.parameters.get("split"):
+        advice = f"One demand point alone needs {number(demand, 6)}. Split demand to do with less."
     if np.isinf(scenario.sites.hard_capacity[rows]).all():
         label = f"Raise the capacity to {number(largest, 10)}"
-        return Remedy(label, with_setting(scenario, "site_capacity", largest))
+        return Remedy(label, with_setting(scenario, "site_capacity", largest), advice)
     changes = [f"{quoted(scenario.sites.ids[row])} to {number(raised[row], 10)}" for row in raised]
     return Remedy(
         f"Raise the capacity of {count(len(rows), 'site')}",
         _with_cells(scenario, "capacity", rows, list(raised.values())),
-        f"Raised the capacity of {listing(changes, 5)}. Less may be enough.",
+        f"Raised the capacity of {listing(changes, 5)}. {advice}",
     )
 
 
