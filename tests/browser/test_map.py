@@ -111,16 +111,19 @@ def test_no_lettering_covers_other_lettering_or_a_button(viewer):
         assert shapely.union_all(boxes).area == pytest.approx(sum(box.area for box in boxes))
 
 
-@pytest.mark.parametrize("name", ["וווש", "اااش"])
+@pytest.mark.parametrize("name", ["וווש", "اااش", "וווW"])
 def test_hebrew_and_arabic_names_run_from_right_to_left(viewer, name):
-    """Three thin strokes and then a wide letter, which so has to stand on the left."""
+    """Three thin strokes and then a wide letter, which so has to stand on the left.
+
+    A Latin letter does so only if the whole name is taken to run from right to left.
+    """
     point = {"id": name, "x": 0, "y": 0}
     viewer.play({"algorithm": "facility/jv", "clients": [point], "sites": [point]})
     left, top = viewer.spot("site", name)
     clip = {"x": left + 25, "y": top - 14, "width": 90, "height": 28}
     ink = np.array(Image.open(io.BytesIO(viewer.page.screenshot(clip=clip))).convert("L")) < 150
     widths = [len(run) for run in "".join(" #"[int(c)] for c in ink.any(axis=0)).split()]
-    assert widths[0] > 2 * widths[-1]
+    assert widths[0] > 2 * widths[1]
 
 
 def test_layers_lie_where_their_coordinates_say_and_can_be_switched_off(viewer):

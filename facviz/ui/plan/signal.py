@@ -22,6 +22,7 @@ from facviz.view.charts.profile import profile_chart
 from facviz.view.maps.plan import Emphasis
 from facviz.view.maps.relief import relief_deck, stretch_of
 from facviz.view.maps.signal import SIGNAL_VIEWS, signal_picture
+from facviz.view.palette import palette
 
 LINK_TAB = "Link"
 
@@ -207,7 +208,10 @@ def shown_in_3d(state: PlanState) -> bool:
             key=_VIEW_IN_3D,
             label_visibility="collapsed",
         )
-    legend = "".join(f'<span style="color:{colour}">■</span> {text} ' for text, colour, _ in steps)
+    dots = {"money": "site", "ink": "demand", "bad": "unserved"}
+    keys = [("●", text, palette(dark)[name]) for name, text in dots.items()]
+    keys += [("■", text, colour) for text, colour, _ in steps]
+    legend = "".join(f'<span style="color:{hue}">{sign}</span> {text} ' for sign, text, hue in keys)
     stretch = stretch_of(scenario.terrain.heights)
-    st.html(f"<small>{legend}· heights ×{stretch} · drag with Shift to turn</small>")
+    st.html(f"<small>{legend}· heights ×{stretch} · Shift-drag turns</small>")
     return True

@@ -62,6 +62,14 @@ class Canvas:
             return ""
         return basemap.street_tiles().attribution if self.street_tiles else basemap.OUTLINE_CREDIT
 
+    @property
+    def tooltip(self) -> dict[str, Any]:
+        """Names are shown in tips only, because deck.gl's own text runs from left to right."""
+        ink, paper = (palette(self.dark)[name] for name in ("ink", "paper"))
+        style = {"color": paper, "backgroundColor": ink, "fontSize": "14px", "borderRadius": "4px"}
+        # As "text", a tip is never read as HTML. With "plaintext", each line has its own direction.
+        return {"text": "{tip}", "style": style | {"unicodeBidi": "plaintext"}}
+
     def colour(self, name: str, opacity: float = 1.0) -> list[int]:
         return [
             *bytes.fromhex(palette(self.dark)[_PALETTE_NAMES.get(name, name)][1:]),
@@ -150,8 +158,6 @@ class Canvas:
         self, layers: Sequence[pydeck.Layer], width: int = 600, height: int = 480
     ) -> pydeck.Deck:
         """Show `layers`, the last on top. The size, in pixels, only sets the first zoom."""
-        ink, paper = (palette(self.dark)[name] for name in ("ink", "paper"))
-        style = {"color": paper, "backgroundColor": ink, "fontSize": "14px", "borderRadius": "4px"}
         view = self._view(width * _FILLED_SHARE, height * _FILLED_SHARE)
         km_per_pixel = _EQUATOR_KM / _TILE_PIXELS / 2 ** view["zoom"]
         has_outlines = self.on_earth and not self.street_tiles
@@ -163,8 +169,7 @@ class Canvas:
             [*outlines, *layers],
             views=None if self.on_earth else [pydeck.View("OrthographicView", True, flip_y=False)],
             initial_view_state=view,
-            # As "text", a tip is never read as HTML.
-            tooltip={"text": "{tip}", "style": style},
+            tooltip=self.tooltip,
             # With no provider and no style, nothing is fetched.
             map_provider=None,
             height=height,

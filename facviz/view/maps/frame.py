@@ -43,7 +43,8 @@ class Viewport:
         taken = [(x, y, _LETTER_WIDTH) for x, y in spots.tolist()]
         placed = []
         for row, (x, y) in enumerate(spots.tolist()):
-            text = names[row][:_LONGEST_NAME]
+            name = names[row]
+            text = name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…"
             half = len(text) * _LETTER_WIDTH / 2
             for down in (-_RISE, _RISE):
                 if not any(

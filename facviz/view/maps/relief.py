@@ -111,7 +111,7 @@ def relief_deck(
     return _CompactDeck(
         layers,
         initial_view_state=camera,
-        tooltip={"text": "{tip}"},
+        tooltip=canvas.tooltip,
         map_provider=None,
         height=height,
     )

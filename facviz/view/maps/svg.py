@@ -38,7 +38,7 @@ svg.map { border: 1px solid var(--border); border-radius: 6px; fill-rule: evenod
 .unserved { fill: var(--paper); stroke: var(--bad); stroke-width: 2; }
 .on { fill: var(--good); stroke: var(--ink); stroke-width: 1.2; }
 .map text { font-size: 11.5px; text-anchor: middle; fill: var(--ink); paint-order: stroke;
-  stroke: var(--paper); stroke-width: 3; stroke-linejoin: round; }
+  stroke: var(--paper); stroke-width: 3; stroke-linejoin: round; unicode-bidi: plaintext; }
 .map .town { fill: var(--muted); font-style: italic; }
 """
 

@@ -8,8 +8,21 @@ const SIDES_ON_A_LINE = [[0, 1], [0, -1], [0.3, 1], [-0.3, 1], [0, 2], [0, -2]];
 const MOST_POINTS_AVOIDED = 150;
 const SPACE_BETWEEN_LABELS = 5;
 const GRATICULE_SIZE = 11;
+const LONGEST_NAME = 22;
+const RIGHT_TO_LEFT = /[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]/;
 export const SPARE_SITE_RANK = 3;
 export const TOWN_RANK = 6;
+
+/** A name keeps its own direction, whatever stands beside it. Otherwise a Hebrew or Arabic name would
+ * take in the figure that follows it, and have its closing marks at the wrong end. @param {string} name */
+export function isolated(name) {
+  return RIGHT_TO_LEFT.test(name) ? `\u2068${name}\u2069` : name;
+}
+
+/** A point's name as its label has it. @param {string} name */
+export function shortName(name) {
+  return isolated(name.length > LONGEST_NAME ? `${name.slice(0, LONGEST_NAME - 1)}…` : name);
+}
 
 /** Paint the labels, most important first, each where it covers no other. Returns those painted.
  * @param {Canvas} canvas

@@ -1,5 +1,6 @@
 import { paintBall } from "./ball.js";
 import { mercator } from "./camera.js";
+import { isolated } from "./labels.js";
 import { clientRadii } from "./paint-points.js";
 import { clientSpot, fillPath, isInView, pathRound, strokePath, tally } from "./pen.js";
 
@@ -80,7 +81,7 @@ export function paintLayersAbove(canvas) {
       fillPath(canvas, colour, 0.35);
       strokePath(canvas, colour, least > 5 * unit ? 2.5 : 1.2);
       tally(canvas, "highlighted clients");
-      if (layer.named) canvas.labels.push({ text: frame.scene.clients.ids[row], at, gap: size, colour, rank: 0.5, small: true });
+      if (layer.named) canvas.labels.push({ text: isolated(frame.scene.clients.ids[row]), at, gap: size, colour, rank: 0.5, small: true });
     }
   }
 }

@@ -1,5 +1,6 @@
 import { needsRegion, showsSea } from "./basemap.js";
 import { button, element, icon, setName, setText } from "./dom.js";
+import { isolated } from "./labels.js";
 import { pointsOf } from "./pen.js";
 import { formatPlace, parsePlace } from "./places.js";
 
@@ -174,7 +175,7 @@ export function localMatches(scene, text) {
     const { ids, x, y } = pointsOf(scene, kind);
     const noun = kind === "site" ? scene.siteNoun : scene.clientNoun;
     return ids.flatMap((id, row) => (wanted && id.toLowerCase().startsWith(wanted)
-      ? [{ label: `${id} (${noun})`, place: /** @type {XY} */ ([x[row], y[row]]), point: { kind, row }, length: id.length }] : []));
+      ? [{ label: `${isolated(id)} (${noun})`, place: /** @type {XY} */ ([x[row], y[row]]), point: { kind, row }, length: id.length }] : []));
   });
   return [
     ...parsePlace(text, onEarth).map((place) => ({ label: formatPlace(place, onEarth), place })),

@@ -1,7 +1,7 @@
 import { isFinishedPlan, SITE, UNSERVED, WAITING } from "./answer.js";
 import { hasRadii } from "./challenge-rules.js";
 import { paintClient, paintSite } from "./glyphs.js";
-import { SPARE_SITE_RANK } from "./labels.js";
+import { isolated, shortName, SPARE_SITE_RANK } from "./labels.js";
 import { progressOf } from "./moment.js";
 import { formatNumber, formatPrice, formatShare, largest } from "./numbers.js";
 import { accountsInPlay, shareFunded } from "./payments.js";
@@ -46,10 +46,16 @@ export function paintPoints(canvas) {
     const [at, gap] = [spotOf(canvas, point), (point.kind === "site" ? 25 : 14) * canvas.unit * Math.max(0.6, canvas.crowding)];
     pathRound(canvas.pen, at, gap);
     strokePath(canvas, canvas.theme.focus, point === canvas.overlay.selected ? 3 : 1.5);
-    const text = pointsOf(scene, point.kind).ids[point.row];
-    const named = canvas.labels.find((label) => label.at[0] === at[0] && label.at[1] === at[1] && label.text.startsWith(text));
-    if (named) [named.rank, named.gap] = [0, point === canvas.overlay.selected ? Math.max(gap, named.gap) : named.gap];
-    else canvas.labels.push({ text, at, gap, colour: canvas.theme.ink, rank: 0 });
+    const name = pointsOf(scene, point.kind).ids[point.row];
+    const text = isolated(name);
+    const named = canvas.labels.find((label) => label.at[0] === at[0] && label.at[1] === at[1] && label.text.startsWith(shortName(name)));
+    if (!named) {
+      canvas.labels.push({ text, at, gap, colour: canvas.theme.ink, rank: 0 });
+      continue;
+    }
+    // The point in hand has its name in full.
+    [named.text, named.rank] = [text + named.text.slice(shortName(name).length), 0];
+    if (point === canvas.overlay.selected) named.gap = Math.max(gap, named.gap);
   }
 }
 
@@ -99,7 +105,7 @@ function paintSites(canvas, answer, visible) {
     const at = siteSpot(canvas, row);
     const state = answer.states[row];
     const account = rings.get(row);
-    let [text, colour] = [shorten(scene.sites.ids[row]) + (scene.sites.notes[row] ?? ""), theme.ink];
+    let [text, colour] = [shortName(scene.sites.ids[row]) + (scene.sites.notes[row] ?? ""), theme.ink];
     const price = priced ? priceOf(scene, row) : null;
     const reserve = scene.ascents.length && !scene.byHand ? `${text} ${price ? paidText(price, 2) : "100%"}` : text;
     const name = text;
@@ -175,7 +181,7 @@ function paintClients(canvas, answer) {
       const major = !equal && scene.clients.demand[row] > 0.1 * heaviest;
       if (visible <= MOST_CLIENT_LABELS || (major && visible <= 4 * MOST_CLIENT_LABELS)) {
         const showsMoney = payments?.ascent.accounts.radius && visible <= 8;
-        const text = shorten(scene.clients.ids[row]) + (showsMoney ? ` pays ${formatNumber(payments.duals[row], 3)}` : "");
+        const text = shortName(scene.clients.ids[row]) + (showsMoney ? ` pays ${formatNumber(payments.duals[row], 3)}` : "");
         canvas.labels.push({ text, at, gap: (site === undefined ? size : 16 * unit) + 2 * unit, colour: theme.muted, rank: 5, small: visible > 8 });
       }
     }
@@ -195,9 +201,4 @@ function paintSpecks({ pen, camera, spots }, kind, rows, colour, size) {
     if (!taken[patch]) pen.fillRect(left - size / 2, top - size / 2, size, size);
     taken[patch] = 1;
   }
-}
-
-/** @param {string} name */
-function shorten(name) {
-  return name.length > 22 ? `${name.slice(0, 21)}…` : name;
 }

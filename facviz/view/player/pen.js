@@ -132,11 +132,11 @@ export function textBox({ pen, unit }, text, size, [left, middle]) {
 }
 
 /** @param {Pen} pen @param {string} text @param {number} width */
-export function wrapped(pen, text, width) {
+export function wrapped(pen, text, width, separator = " ") {
   const lines = [""];
-  for (const word of text.split(" ")) {
-    const longer = `${lines.at(-1)} ${word}`.trim();
-    if (pen.measureText(longer).width > width) lines.push(word);
+  for (const word of text.split(separator)) {
+    const longer = lines.at(-1) ? lines.at(-1) + separator + word : word;
+    if (longer !== word && pen.measureText(longer).width > width) lines.push(word);
     else lines[lines.length - 1] = longer;
   }
   return lines;

@@ -34,7 +34,8 @@ export function paintSmallPrint(canvas, bottom) {
   const detail = stride > 1 && !frame.payments?.ascent.accounts.radius ? `Less detail: 1 dual in ${stride} is drawn` : "";
   setFont(canvas, CREDIT_SIZE);
   const right = camera.width - 8 * unit;
-  const lines = [detail, scene.credit].flatMap((text) => (text ? wrapped(pen, text, right - used - 8 * unit) : []));
+  const room = right - used - 8 * unit;
+  const lines = [detail, ...wrapped(pen, scene.credit ?? "", room, " · ")].filter(Boolean).flatMap((text) => wrapped(pen, text, room));
   lines.reverse().forEach((text, line) =>
     print(text, CREDIT_SIZE, [right - pen.measureText(text).width, base + (3 - CREDIT_LINE * line) * unit], theme.muted));
   return bottom - (2 + CREDIT_LINE * lines.length) * unit;
