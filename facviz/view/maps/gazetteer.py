@@ -15,6 +15,7 @@ Box = tuple[float, float, float, float]
 """West, south, east and north. West may lie below −180, and east above 180."""
 
 _STEPS_PER_DEGREE = 1000
+_WELL_KNOWN_POPULATION = 50_000
 _UNACCENTED = str.maketrans({"ł": "l", "ø": "o", "đ": "d", "\u0131": "i", "-": " ", "’": "'"})
 
 
@@ -34,6 +35,8 @@ class _Gazetteer:
     population: Ints
     lon: Floats
     lat: Floats
+    other_names: dict[int, str]
+    """A large town's names in other languages, folded, each between bars."""
 
     def largest(self, rows: Ints, most: int) -> list[Town]:
         rows = rows[np.argsort(-self.population[rows], kind="stable")[:most]]
@@ -57,12 +60,13 @@ def search(text: str, most: int = 6) -> list[Town]:
     """Find "name" or "name, country", whatever its case and accents.
 
     Whole names come before names that only begin so, and those before names with such a word.
+    A large town's name in another language comes before a small town's own: Roma is Rome first.
     """
-    name, _, country = (_folded(part).strip() for part in text.partition(","))
+    name, _, country = (fold(part).strip() for part in text.partition(","))
     if not name:
         return []
     towns, folded = _gazetteer(), _folded_names()
-    allowed = np.array([_folded(each).startswith(country) for each in towns.countries])
+    allowed = np.array([fold(each).startswith(country) for each in towns.countries])
     rows = [row for row, each in enumerate(folded) if name in each]
     tiers: list[list[int]] = [[], [], []]
     for row in rows:
@@ -70,11 +74,20 @@ def search(text: str, most: int = 6) -> list[Town]:
             tiers[0 if folded[row] == name else 1 if folded[row].startswith(name) else 2].append(
                 row
             )
-    found = [town for tier in tiers for town in towns.largest(np.array(tier, dtype=int), most)]
-    return found[:most]
+    known = [row for row in tiers[0] if towns.population[row] >= _WELL_KNOWN_POPULATION]
+    translated = [
+        row
+        for row, others in towns.other_names.items()
+        if f"|{name}|" in others and allowed[towns.country[row]]
+    ]
+    ranked = [
+        towns.largest(np.array(tier, dtype=int), most) for tier in (known, translated, *tiers)
+    ]
+    return list(dict.fromkeys(town for tier in ranked for town in tier))[:most]
 
 
-def _folded(text: str) -> str:
+def fold(text: str) -> str:
+    """Return a name as the search compares it, without case and accents."""
     if text.isascii():
         return text.lower().replace("-", " ")
     letters = unicodedata.normalize("NFKD", text.casefold().translate(_UNACCENTED))
@@ -83,14 +96,17 @@ def _folded(text: str) -> str:
 
 @cache
 def _folded_names() -> list[str]:
-    return [_folded(name) for name in _gazetteer().names]
+    return [fold(name) for name in _gazetteer().names]
 
 
 @cache
 def _gazetteer() -> _Gazetteer:
     with (files("facviz.view.maps") / "towns.npz").open("rb") as file, np.load(file) as packed:
-        names, countries = (
-            packed[k].tobytes().decode().split("\n") for k in ("names", "countries")
+        names, countries, others = (
+            packed[k].tobytes().decode().split("\n") for k in ("names", "countries", "other_names")
         )
         lon, lat = (packed[axis] / _STEPS_PER_DEGREE for axis in ("longitude", "latitude"))
-        return _Gazetteer(names, countries, packed["country"], packed["population"], lon, lat)
+        other_names = {row: f"|{each}|" for row, each in enumerate(others) if each}
+        return _Gazetteer(
+            names, countries, packed["country"], packed["population"], lon, lat, other_names
+        )

@@ -148,7 +148,7 @@ export class Navigation {
     const matches = [...localMatches(this.#scene, text), ...towns];
     if (this.#wantsFirst && matches.length) return this.#go(matches[0]);
     const note = element("p");
-    setText(note, waiting ? "Searching…" : text && !matches.length ? "Nothing by that name. Try a nearby town, or coordinates." : "");
+    setText(note, waiting ? "Searching…" : text && !matches.length ? whyNoMatch(text, this.stage.camera.onEarth) : "");
     this.#matches.replaceChildren(...matches.map((match) => button(match.label, () => this.#go(match))), note);
   }
 
@@ -166,19 +166,34 @@ export class Navigation {
   }
 }
 
-/** The coordinates that a text spells, and the sites and clients that it names.
+/** @param {string} text @param {boolean} onEarth */
+function whyNoMatch(text, onEarth) {
+  if (!onEarth) return "Nothing by that name. Try x, y.";
+  if (parsePlace(text, false).length) return "That is no place on the earth. Give degrees: a latitude up to 90 and a longitude up to 180.";
+  return "Nothing by that name. Try a nearby town, or coordinates such as 48.2, 16.4.";
+}
+
+/** Without case and accents, as view/maps/gazetteer.py compares towns. @param {string} text */
+function folded(text) {
+  const lower = text.toLowerCase().replace(/[-_]/g, " ");
+  return /^[ -~]*$/.test(lower) ? lower : lower.normalize("NFKD").replace(/\p{M}/gu, "").replace(/[łøđı]/g, (letter) => "lodi"["łøđı".indexOf(letter)]);
+}
+
+/** The coordinates that a text spells, and the sites and clients with a word that begins so.
  * @param {Scene} scene @param {string} text @returns {Match[]} */
 export function localMatches(scene, text) {
   const onEarth = scene.surface === "earth";
-  const wanted = text.toLowerCase();
+  const wanted = folded(text);
   const named = /** @type {const} */ (["site", "client"]).flatMap((kind) => {
     const { ids, x, y } = pointsOf(scene, kind);
     const noun = kind === "site" ? scene.siteNoun : scene.clientNoun;
-    return ids.flatMap((id, row) => (wanted && id.toLowerCase().startsWith(wanted)
-      ? [{ label: `${isolated(id)} (${noun})`, place: /** @type {XY} */ ([x[row], y[row]]), point: { kind, row }, length: id.length }] : []));
+    return ids.flatMap((id, row) => {
+      const start = wanted ? ` ${folded(id)}`.indexOf(` ${wanted}`) : -1;
+      return start < 0 ? [] : [{ label: `${isolated(id)} (${noun})`, place: /** @type {XY} */ ([x[row], y[row]]), point: { kind, row }, start, length: id.length }];
+    });
   });
   return [
     ...parsePlace(text, onEarth).map((place) => ({ label: formatPlace(place, onEarth), place })),
-    ...named.sort((first, second) => first.length - second.length).slice(0, MOST_POINTS_FOUND),
+    ...named.sort((first, second) => first.start - second.start || first.length - second.length).slice(0, MOST_POINTS_FOUND),
   ];
 }

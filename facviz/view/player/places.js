@@ -12,7 +12,10 @@ const COORDINATE_PAIRS = [
  * @param {string} text @param {boolean} onEarth @returns {XY[]}
  */
 export function parsePlace(text, onEarth) {
-  const found = COORDINATE_PAIRS.map((pattern) => pattern.exec(text.trim())).find(Boolean);
+  const bare = text.trim().replace(/^[([](.*)[)\]]$/, "$1").trim().replaceAll("º", "°").replace(/”|''|’’/g, '"').replaceAll("’", "'");
+  // A comma is a decimal mark only where it cannot be what parts the two numbers, or thousands on the plane.
+  const spellings = onEarth ? [bare, bare.replace(/(\d),(\d)/g, "$1.$2")] : [bare];
+  const found = spellings.flatMap((spelling) => COORDINATE_PAIRS.map((pattern) => pattern.exec(spelling))).find(Boolean);
   if (!found) return [];
   const [first, second] = [found.slice(1, 6), found.slice(6, 11)].map(([before, degrees, minutes, seconds, after]) => {
     const letter = (before || after || "").toUpperCase();

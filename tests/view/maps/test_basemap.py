@@ -18,9 +18,13 @@ from tests.planning.support import box
         ("paris", "Paris", "France"),
         ("paris, united", "Paris", "United States"),
         ("clermont fer", "Clermont-Ferrand", "France"),
+        ("München", "Munich", "Germany"),
+        ("Roma", "Rome", "Italy"),
+        ("القاهرة", "Cairo", "Egypt"),
+        ("salem", "Salem", "India"),  # also a name of Jerusalem
     ],
 )
-def test_a_town_is_found_whatever_its_case_and_accents(typed, name, country):
+def test_a_town_is_found_whatever_its_case_accents_and_language(typed, name, country):
     first = gazetteer.search(typed)[0]
     assert (first.name, first.country) == (name, country)
 

@@ -130,6 +130,11 @@ test("coordinates are read as people type them", () => {
     "16.4E; 48.2N": [[16.4, 48.2]],
     "S 33.5 W 70.5": [[-70.5, -33.5]],
     "37°45'N 122°30'0\"W": [[-122.5, 37.75]],
+    "(-122.4, 37.8)": [[-122.4, 37.8]],
+    "-122,4 37,8": [[-122.4, 37.8]],
+    "-122,4, 37,8": [[-122.4, 37.8]],
+    "-122,37": [[-122, 37]],
+    "37º45’N 122º30’0”W": [[-122.5, 37.75]],
     "95, 195": [],
     "Vienna": [],
     "1234": [],
@@ -142,6 +147,9 @@ test("coordinates are read as people type them", () => {
 test("the search finds a site by its name", () => {
   const { scene } = runs.expansion;
   assert.deepEqual(localMatches(scene, "c")[0].point, { kind: "site", row: scene.sites.ids.indexOf("C") });
+  const named = { ...scene, sites: { ...scene.sites, ids: ["Port de Sóller", "Łódź", "Sóller 2"] } };
+  const rows = (text) => localMatches(named, text).map(({ point }) => point.row);
+  assert.deepEqual(["soller", "lodz", "oller"].map(rows), [[2, 0], [1], []]);
 });
 
 test("a share reads 100% only when it is whole", () => {
