@@ -2,11 +2,16 @@ import { clamp } from "./numbers.js";
 
 const TILE_PIXELS = 256;
 const MOST_TILES_KEPT = 300;
+const MS_BEFORE_RETRY = 5000;
 
 /** Street tiles. Nothing is asked of their server until they are painted. */
 export class TileLayer {
   /** @type {Map<string, HTMLImageElement>} */
   #images = new Map();
+  /** When each tile that could not be loaded failed. @type {WeakMap<HTMLImageElement, number>} */
+  #failedAt = new WeakMap();
+  #viewKey = "";
+  /** Whether a tile could not be loaded, and none has been shown since. */
   failed = false;
 
   /** @param {Tiles} source @param {() => void} onArrival */
@@ -24,13 +29,20 @@ export class TileLayer {
     const [east, south] = camera.under(camera.width, camera.height);
     const size = degrees * camera.scale + 0.5;
     const lastRow = Math.min(across - 1, Math.floor((180 - south) / degrees));
+    // Only a new view asks again, since each failure brings another painting.
+    const mayRetry = camera.key !== this.#viewKey;
+    this.#viewKey = camera.key;
+    let [anyShown, anyFailed] = [false, false];
     for (let row = Math.max(0, Math.floor((180 - north) / degrees)); row <= lastRow; row++) {
       for (let column = Math.floor((west + 180) / degrees); column * degrees - 180 < east; column++) {
-        const image = this.#image(zoom, ((column % across) + across) % across, row);
+        const image = this.#image(zoom, ((column % across) + across) % across, row, mayRetry);
+        anyFailed ||= this.#failedAt.has(image);
         if (!image.complete || !image.naturalWidth) continue;
+        anyShown = true;
         context.drawImage(image, ...camera.place(column * degrees - 180, 180 - row * degrees), size, size);
       }
     }
+    this.failed = !anyShown && (anyFailed || this.failed);
     // A veil, so that the run stays the strongest thing on the stage.
     context.globalAlpha = theme.dark ? 0.68 : 0.35;
     context.fillStyle = theme.paper;
@@ -38,15 +50,16 @@ export class TileLayer {
     context.globalAlpha = 1;
   }
 
-  /** @param {number} zoom @param {number} column @param {number} row */
-  #image(zoom, column, row) {
+  /** @param {number} zoom @param {number} column @param {number} row @param {boolean} mayRetry */
+  #image(zoom, column, row, mayRetry) {
     const url = this.source.url.replace("{z}", `${zoom}`).replace("{x}", `${column}`).replace("{y}", `${row}`);
     let image = this.#images.get(url);
-    if (!image) {
+    if (!image || (mayRetry && performance.now() - (this.#failedAt.get(image) ?? Infinity) > MS_BEFORE_RETRY)) {
       if (this.#images.size > MOST_TILES_KEPT) this.#images.delete([...this.#images.keys()][0]);
-      image = new Image();
-      image.onload = image.onerror = (event) => {
-        this.failed = typeof event === "string" || event.type === "error";
+      const asked = (image = new Image());
+      image.onload = this.onArrival;
+      image.onerror = () => {
+        this.#failedAt.set(asked, performance.now());
         this.onArrival();
       };
       image.src = url;
