@@ -119,7 +119,9 @@ def proof_sentences(plan: Plan) -> list[str]:
     cost, bound = plan.cost_text(run.cost), plan.cost_text(run.lower_bound)
     if plan.is_given and not run.sound:
         broken = next(check.detail for check in run.checks if not check.holds)
-        return [f"This network breaks a rule: {broken}."]
+        missed = int((~plan.served).sum())
+        in_all = f" It leaves out {count(missed, 'client')} in all." if missed > 1 else ""
+        return [f"This network breaks a rule: {broken}.{in_all}"]
     if not run.sound:
         return [f"Do not rely on this plan: it {quality(plan).note}."]
     if run.coverage_bound is not None:

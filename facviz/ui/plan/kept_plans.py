@@ -9,12 +9,13 @@ from facviz.io.checking import check_upload
 from facviz.model.errors import InputError
 from facviz.planning import comparison, figures
 from facviz.planning.plan import Plan
+from facviz.scoring import InfeasiblePlan
 from facviz.ui import jobs
 from facviz.ui.controls import bound_to
 from facviz.ui.plan.state import PlanState
 from facviz.ui.plan.tables import show_table
 from facviz.ui.session import current_session
-from facviz.ui.shell import plain, show_error
+from facviz.ui.shell import plain, sentence, show_error
 from facviz.view.maps.plan import Emphasis
 from facviz.view.report import tables
 from facviz.view.report.page import html_table
@@ -121,6 +122,13 @@ def _score_today(state: PlanState) -> None:
     del st.session_state[_UPLOAD]
     try:
         _keep(state, TODAY, job.result())
+    except InfeasiblePlan as error:
+        advice = "Give each its radius or dBm in the file to score it as it is, or ask for less."
+        show_error(
+            "No plan that meets the goal was found with these sites alone. "
+            + (advice if state.goal.chooses_radii else "Add sites to the file, or ask for less.")
+        )
+        st.expander("Why not").caption(plain(sentence(error)))
     except InputError as error:
         show_error(error)
     else:
@@ -134,7 +142,10 @@ def _keep(state: PlanState, name: str, plan: Plan) -> None:
     project = state.workspace.document.project
     assert project is not None
     name = _free_name(name, session.plans.names(project))
-    session.plans.keep(project, name, plan)
+    try:
+        session.plans.keep(project, name, plan)
+    except InputError as error:
+        raise InputError(f"“{name}” was not kept: {error}") from None
     st.session_state[_CHOSEN] = name
     st.session_state[_TURN] += 1
 

@@ -59,7 +59,9 @@ class SavedPlans:
             document = self._projects.store.load_plan(project, _LATEST)
             if document and document["key"] == key:
                 plan = _plan_of(scenario, document)
-                return plan if plan.run.sound or plan.is_given else None
+                if plan.run.sound or plan.is_given:
+                    self._latest = project, plan.token  # so that opening it writes nothing
+                    return plan
         return None
 
 

@@ -226,6 +226,12 @@ class Store:
         code, path = getattr(error, "sqlite_errorcode", 0) & 0xFF, self.limits.path
         if code == sqlite3.SQLITE_FULL:
             return StoreError("the disk is full. Free some space, or export the scenario.")
+        # A quota or a limit on a file's size ends as a failed write, and not as SQLITE_FULL.
+        if getattr(error, "sqlite_errorcode", 0) == sqlite3.SQLITE_IOERR_WRITE:
+            return StoreError(
+                f"{path} could not be written, so the disk or your quota may be full. Free some "
+                "space, or export the scenario."
+            )
         if code == sqlite3.SQLITE_BUSY:
             return StoreError(f"another program holds {path}. Close it, and try again.")
         if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR):
