@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from facviz.model.deadline import Deadline
-from facviz.model.errors import InputError
+from facviz.model.errors import InputError, OutOfTime
 from facviz.model.outcome import Bound, GivenPlan, Guarantee, Instance, Outcome, Solution
 from facviz.model.scenario import Scenario
 from facviz.model.trace import Step, Trace
@@ -110,6 +110,8 @@ def _completed(
     fixed = replace(scenario, sites=sites)
     try:
         run = _solve(fixed, instance, _method(problem, "exact"), deadline)
+    except OutOfTime:
+        raise  # that says nothing against the sites
     except InputError as error:
         if "cannot enforce" in str(error):
             raise InputError(

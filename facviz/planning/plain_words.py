@@ -10,6 +10,7 @@ from facviz.problems import catalog
 
 _QUOTED = re.compile(r"((?<!\w)'[^']*'(?!\w))")
 _NAME = re.compile(r"(?<![\w/.-])(?:[a-z-]+/[a-z-]+|[a-z]+(?:_[a-z]+)+|k)(?![\w/-])")
+_FILE_NAME = re.compile(r"[^:]*\.\w{2,7}: ")
 _FIELD_WORDS = {
     "k": "the number of sites",
     "max_radius": "the greatest radius",
@@ -35,7 +36,7 @@ def in_plain_words(message: str, goal: Goal) -> str:
     parts = _QUOTED.split(message)
     parts[::2] = [_NAME.sub(lambda name: words.get(name[0], name[0]), part) for part in parts[::2]]
     text = re.sub(r"\b(No|a|its|scenario's) the ", r"\1 ", "".join(parts))
-    return text[:1].upper() + text[1:]
+    return text if _FILE_NAME.match(text) else text[:1].upper() + text[1:]
 
 
 def cautions(plan: Plan) -> list[str]:

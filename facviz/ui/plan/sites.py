@@ -120,7 +120,8 @@ def _frame(state: PlanState) -> pd.DataFrame:
     ):
         values = np.full(len(sites), np.nan)
         values[rows] = np.array([getattr(site, name) for site in used], dtype=float)
-        frame[name] = values
+        # The column has room for milliwatts. The dBm beside it tell smaller powers apart.
+        frame[name] = np.ceil(1000 * values) / 1000 if name == "watts" else values
     if goal.chooses_radii:
         frame["radius"] = frame["radius"].mask(frame["rule"] == FIXED, sites.numbers("min_radius"))
     # The values as they were run, so that starts that were worked out can be seen.
