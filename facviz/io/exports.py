@@ -8,6 +8,7 @@ from importlib import import_module
 from facviz import radio
 from facviz.io.writers import documents, maps, tables
 from facviz.io.writers.rounding import FOR_PEOPLE
+from facviz.io.writers.workbook import workbook
 from facviz.model.errors import InputError, suggestion
 from facviz.model.scenario import Scenario
 from facviz.model.wording import quoted
@@ -84,7 +85,7 @@ EXPORTS = (
     Export("Result (JSON)", "result", "json", documents.result_json),
     _rounding("Sites (CSV)", "sites", "csv", tables.sites_csv),
     _rounding("Assignments (CSV)", "assignments", "csv", tables.assignments_csv),
-    Export("Sites and assignments (Excel)", "result", "xlsx", tables.workbook),
+    _rounding("Sites and assignments (Excel)", "result", "xlsx", workbook),
     _rounding("Map (GeoJSON)", "result", "geojson", maps.geojson, on_earth=True),
     _rounding("Map (KML)", "result", "kml", maps.kml, on_earth=True),
     Export("Signal (GeoTIFF)", "signal", "tif", _from(_SIGNAL, "geotiff"), True, True),
@@ -101,12 +102,12 @@ EXPORTS = (
 
 # These serve `--out sites=plan.xlsx`, and would only crowd a menu.
 _PARTS = (
-    Export("Sites (Excel)", "sites", "xlsx", lambda run: tables.workbook(run, ("sites",))),
+    Export("Sites (Excel)", "sites", "xlsx", lambda run: workbook(run, ("sites",))),
     Export(
         "Assignments (Excel)",
         "assignments",
         "xlsx",
-        lambda run: tables.workbook(run, ("assignments",)),
+        lambda run: workbook(run, ("assignments",)),
     ),
 )
 

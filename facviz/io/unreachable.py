@@ -6,8 +6,10 @@ from facviz.model import editing
 from facviz.model.arrays import Bools
 from facviz.model.errors import InputError
 from facviz.model.scenario import Scenario
-from facviz.planning.obstacles import left_out_note
+from facviz.model.wording import count, listing, number, quoted
 from facviz.planning.overrides import out_of_reach
+
+_NAMED = 50
 
 
 def unreachable(scenario: Scenario, *, within_reach: bool = False) -> Bools:
@@ -34,4 +36,9 @@ def without_unreachable(
     if lost.all():
         raise InputError("no site can reach any client. Check the ids, the units and the reach.")
     names = scenario.clients.ids[lost].tolist()
-    return editing.delete_points(scenario, "client", names), [left_out_note(scenario, lost)]
+    demand = scenario.clients.demand
+    note = (
+        f"Left out {count(len(names), 'unreachable client')}, with {number(demand[lost].sum(), 6)} "
+        f"of the {number(demand.sum(), 6)} demand: {listing(list(map(quoted, names)), _NAMED)}."
+    )
+    return editing.delete_points(scenario, "client", names), [note]

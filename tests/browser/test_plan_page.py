@@ -52,6 +52,10 @@ def test_a_site_is_moved_locked_and_resized_on_the_map_and_is_so_in_the_export(v
         *(shapely.get_coordinates(shapely.Point(p["lon"], p["lat"])) for p in (site, client))
     )
     assert result["radii"]["B"] == pytest.approx(apart.matrix()[0, 0], rel=0.02)
+    features = visitor.export("Export", "Map (GeoJSON)")["features"]
+    exported = next(each for each in features if each["properties"]["id"] == "B")
+    assert exported["properties"]["rule"] == "fixed radius"
+    assert exported["geometry"]["coordinates"] == [site["lon"], site["lat"]]
 
 
 def test_the_table_selects_on_the_map_and_its_cells_are_edited(visitor):

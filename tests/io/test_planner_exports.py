@@ -99,6 +99,16 @@ def test_exported_units_pass_the_check_where_their_starts_were_worked_out(tmp_pa
     assert (checked.sound, checked.cost) == (True, pytest.approx(run.cost))
 
 
+def test_locks_and_fields_are_exported_and_an_own_column_switches_nothing_off(tmp_path):
+    text = "id,lon,lat,status,cost,active\na,8,50,locked,7,no\nb,9,50,,1,no\n"
+    scenario = reading_of(text).scenario
+    run = facviz.solve(scenario, "facility/exact")
+    told = [(row["rule"], row["cost"], row["active"]) for row in rows_of(downloaded(run))]
+    assert told == [("locked on", "7", "no"), ("free", "1", "no")]
+    (tmp_path / "plan.xlsx").write_bytes(find_export(None, "xlsx").write_short(run))
+    assert facviz.check(scenario, tmp_path / "plan.xlsx", "facility").open == ["a", "b"]
+
+
 def test_only_what_is_new_needs_version_2():
     assert case("sitelat.csv").scenario.to_dict()["version"] == 1
     saved = read((CASES.parent / "scenario-v2.json").read_bytes(), "saved").scenario

@@ -137,8 +137,9 @@ class Attributes:
     def _parse(self, spec: Field, header: str) -> tuple[NDArray[Any], Bools]:
         """Return the values, and the cells that gave none."""
         cells = self.table.cells(header)
-        if spec.name == "status" and spec.name in self.chosen:
-            cells = _as_statuses(header, cells)
+        if spec.name == "status":  # the Plan page's own words count too
+            cells = pc.if_else(matching(cells, "(?i)^locked( on)?$"), "required", cells)
+            cells = _as_statuses(header, cells) if spec.name in self.chosen else cells
         if spec.kind == "text":
             texts = (pc.utf8_lower(cells) if spec.choices else cells).to_numpy(zero_copy_only=False)
             unread = ~np.isin(texts, spec.choices) if spec.choices else texts == ""

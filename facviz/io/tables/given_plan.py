@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -54,10 +54,10 @@ def read_given_plan(
         raise InputError(f"it lists {scenario.sites.describe(repeated[0])} twice. Keep one row.")
     order = np.argsort(rows)
     plan = GivenPlan(rows[order])
-    dbm, watts = _column(table, _DBM), _column(table, _WATTS)
+    dbm, watts = _column(table.headers, _DBM), _column(table.headers, _WATTS)
     if dbm and watts and is_missing(table.cells(dbm)).any():  # 0 W has no figure in dBm
         dbm = None
-    if header := _column(table, _RADIUS):
+    if header := _column(table.headers, _RADIUS):
         values, error, spelled = _figures(table, header, UNIT_OF, options, notes)
         _refuse_bad(table, header, ~(values >= 0), "a radius of 0 or more")
         rounding = np.divide(error, values, out=np.zeros(len(values)), where=values > 0)
@@ -88,18 +88,23 @@ def _sites_of_a_map(table: Table) -> Table:
     return table.where(matching(roles, "^site$")) if is_map else table
 
 
-def _column(table: Table, names: list[str]) -> str | None:
+def switch_among(headers: Sequence[str]) -> str | None:
+    """Return the header that would be taken to say which sites are on."""
+    return _column(headers, _SWITCHES)
+
+
+def _column(headers: Sequence[str], names: list[str]) -> str | None:
     """Limits such as max_radius, and figures such as EIRP, are not the site's setting."""
     ranks = {
         header: place
-        for header in table.headers
+        for header in headers
         if (place := rank(header, names)) and _NOT_THE_POWER.isdisjoint(words_of(header).split())
     }
     return min(ranks, key=ranks.__getitem__, default=None)
 
 
 def _switched_on(table: Table) -> tuple[Bools, list[str]]:
-    header = _column(table, _SWITCHES)
+    header = switch_among(table.headers)
     if header is None:
         return np.ones(len(table), dtype=bool), []
     is_off, notes = matching(table.cells(header), _OFF), []

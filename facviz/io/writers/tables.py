@@ -1,8 +1,7 @@
-"""The sites and the assignments of a run, as CSV and xlsx."""
+"""The sites and the assignments of a run, as columns and as CSV."""
 
 import csv
 import io
-import json
 import math
 import re
 from collections.abc import Mapping
@@ -20,9 +19,9 @@ from facviz.io.writers.rounding import (
     rounded_setting,
 )
 from facviz.model.arrays import Floats, Ints
-from facviz.model.errors import InputError
 from facviz.model.points import HARD_CAPACITY, Points
 from facviz.model.records import axes_of
+from facviz.planning.overrides import rules_of
 from facviz.planning.signal import link_levels, uses_radio
 from facviz.run import Run
 
@@ -30,7 +29,6 @@ Columns = dict[str, list[Any]]
 
 _LIKE_A_FORMULA = re.compile("'*[-=+@\t\r]")
 _AXES = {"lon", "lat", "x", "y"}
-_SHEET_ROWS = 1_048_575
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -112,6 +110,14 @@ def site_table(run: Run, digits: int | None = None) -> Columns:
         ]
         pairs = zip(columns["dbm"], gains, strict=True)
         columns["eirp_dbm"] = [None if dbm is None else dbm + gain for dbm, gain in pairs]
+    if run.scenario.sites.is_given("status").any():
+        rules = rules_of(run.scenario)
+        columns["rule"] = [rules[row] for row in rows.tolist()]
+    if own := list(run.scenario.sites.own_columns):
+        from facviz.io.tables.given_plan import switch_among  # it loads pyarrow
+
+        if switch_among(own):  # read back, the user's "active: no" would switch a site off
+            columns["open"] = ["yes"] * len(rows)
     return _exported(run, columns, run.scenario.sites, rows, digits)
 
 
@@ -132,6 +138,8 @@ def _exported(
     if digits:
         for name in columns.keys() - _AXES:
             columns[name] = [rounded(name, cell, digits) for cell in columns[name]]
+    for name, cells in _given_columns(points, rows).items():
+        columns.setdefault(name, [rounded_setting(name, c, digits) if digits else c for c in cells])
     if run.scenario.distance_unit:
         columns["distance_unit"] = [run.scenario.distance_unit] * len(rows)
     own = {name: cells[rows].tolist() for name, cells in points.own_columns.items()}
@@ -147,20 +155,33 @@ def _exported(
     return columns
 
 
+def _given_columns(points: Points, rows: Ints) -> Columns:
+    """The user's columns that were read as fields or as radio settings, under those names."""
+    columns: Columns = {}
+    for name, values in points.given.items():
+        if name != "status" and (is_given := points.is_given(name)).any():
+            cells = zip(values[rows].tolist(), is_given[rows], strict=True)
+            columns[name] = [value if given else None for value, given in cells]
+    radios = {row: extra["radio"] for row, extra in points.extras.items() if "radio" in extra}
+    for name in dict.fromkeys(key for own in radios.values() for key in own):
+        columns[name] = [radios.get(row, {}).get(name) for row in rows.tolist()]
+    return columns
+
+
 def settings_of(run: Run, digits: int = FOR_PROGRAMS) -> dict[str, Any]:
     """Return what a reader of an export needs to know of how the plan was made."""
     costs = {"cost": run.cost, "lower_bound": run.lower_bound}
     settings: dict[str, Any] = {"algorithm": run.algorithm}
     settings |= {name: rounded(name, cost, digits) for name, cost in costs.items()}
-    settings |= {"cost_unit": _cost_unit(run), "distance_unit": run.scenario.distance_unit or None}
+    settings |= {"cost_unit": cost_unit(run), "distance_unit": run.scenario.distance_unit or None}
     settings |= {"copies": run.copies_note} if run.copies else {}
-    for name, value in {**run.parameters, **_radio_settings(run)}.items():
+    for name, value in {**run.parameters, **radio_settings(run)}.items():
         if value is not None:
             settings[name] = rounded_setting(name, value, digits)
     return settings
 
 
-def _cost_unit(run: Run) -> str | None:
+def cost_unit(run: Run) -> str | None:
     from facviz.planning.goals import words_for
     from facviz.planning.plan import Plan  # it loads shapely, which `import facviz` must not
 
@@ -172,7 +193,7 @@ def _cost_unit(run: Run) -> str | None:
     return "money" if plan.in_money else "W" if plan.cost_in_watts else None
 
 
-def _radio_settings(run: Run) -> dict[str, Any]:
+def radio_settings(run: Run) -> dict[str, Any]:
     if not uses_radio(run):
         return {}
     used = radio.link_of(run.scenario).settings
@@ -201,14 +222,17 @@ def assignments_csv(run: Run, digits: int = FOR_PROGRAMS) -> bytes:
 
 def _plan_csv(run: Run, columns: Columns, digits: int) -> bytes:
     """CSV has no place beside its table, so the settings stand in a last column's first cell."""
-    if digits == FOR_PEOPLE:
-        on_earth = run.scenario.on_earth
-        for axis in columns.keys() & set(axes_of("earth" if on_earth else "plane")):
-            columns[axis] = rounded_coordinates(columns[axis], in_degrees=on_earth)
+    columns = with_short_coordinates(run, columns) if digits == FOR_PEOPLE else columns
     settings = settings_of(run, digits).items()
     told = "; ".join(f"{name}={value}" for name, value in settings if value is not None)
     cells = [None if row else told for row in range(len(columns["id"]))]
     return as_csv(columns | {"settings": cells})
+
+
+def with_short_coordinates(run: Run, columns: Columns) -> Columns:
+    on_earth = run.scenario.on_earth
+    axes = columns.keys() & set(axes_of("earth" if on_earth else "plane"))
+    return columns | {a: rounded_coordinates(columns[a], in_degrees=on_earth) for a in axes}
 
 
 def as_csv(columns: Columns) -> bytes:
@@ -221,60 +245,6 @@ def as_csv(columns: Columns) -> bytes:
             for cell in row
         )
     return text.getvalue().encode("utf-8-sig", errors="replace")
-
-
-def workbook(run: Run, sheets: tuple[str, ...] = ("sites", "assignments", "summary")) -> bytes:
-    from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
-    from openpyxl.styles import Font
-    from openpyxl.utils import get_column_letter
-
-    makers = {"sites": site_table, "assignments": assignment_table}
-    tables = {name: makers[name](run) if name in makers else _summary(run) for name in sheets}
-    if any(len(values) > _SHEET_ROWS for table in tables.values() for values in table.values()):
-        raise InputError(f"a sheet holds at most {_SHEET_ROWS:,} rows. Write CSV instead.")
-    book = Workbook(write_only=True)
-
-    def cell(sheet: Any, value: Any, font: Any = None) -> Any:
-        if isinstance(value, float) and round(value, 5) != value and abs(value) >= 1e-3:
-            shown = WriteOnlyCell(sheet, value)
-            shown.number_format = "#,##0.00" if abs(value) >= 200 else "0.0####"
-            return shown
-        if not isinstance(value, str):
-            return value
-        text = WriteOnlyCell(sheet, xml_safe(value))
-        text.data_type = "s"  # or openpyxl would store "=1+1" as a formula
-        if font:
-            text.font = font
-        return text
-
-    for name, columns in tables.items():
-        sheet = book.create_sheet(name)
-        sheet.freeze_panes = "A2"
-        for place in range(1, len(columns) + 1):
-            sheet.column_dimensions[get_column_letter(place)].width = 18
-        sheet.append([cell(sheet, header, Font(bold=True)) for header in columns])
-        for row in zip(*columns.values(), strict=True):
-            sheet.append([cell(sheet, value) for value in row])
-    file = io.BytesIO()
-    book.save(file)
-    return file.getvalue()
-
-
-def _summary(run: Run) -> Columns:
-    facts = ("algorithm", "cost", "lower_bound", "bound_kind", "ratio", "optimal", "guarantee")
-    rows = [("scenario", run.scenario.name), *((fact, getattr(run, fact)) for fact in facts)]
-    rows += [(f"cost: {name}", part) for name, part in run.cost_parts.items()]
-    rows += [(f"parameter: {name}", json.dumps(value)) for name, value in run.parameters.items()]
-    rows += _radio_settings(run).items()
-    told = {
-        "cost_unit": _cost_unit(run),
-        "distance_unit": run.scenario.distance_unit,
-        "copies": run.copies_note,
-    }
-    rows += [(name, words) for name, words in told.items() if words]
-    rows += [("warning", warning) for warning in run.warnings]
-    return {"item": [item for item, _ in rows], "value": [value for _, value in rows]}
 
 
 def xml_safe(text: str) -> str:
