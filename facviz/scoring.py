@@ -119,8 +119,8 @@ def _completed(
             ) from None
         raise InfeasiblePlan(f"with these sites alone, {error}") from None
     left_open = "assignment" if run.outcome.solution.radii is None else "radii"
-    how = "best possible" if run.optimal else "best found in the time"
-    notes = [f"Only the plan's sites are taken from it, with the {how} {left_open}."]
+    how = f"best possible {left_open}" if run.optimal else f"best {left_open} found in the time"
+    notes = [f"Only the plan's sites are taken from it, with the {how}."]
     return run.outcome.solution, notes
 
 

@@ -8,15 +8,15 @@ from facviz.model.arrays import Bools, Ints
 from facviz.model.errors import LEAVE_OUT, Conflict, InputError
 from facviz.model.scenario import Scenario
 from facviz.model.tolerance import TIE
-from facviz.model.wording import count, listing, number, quoted
+from facviz.model.wording import count, number
 from facviz.planning import overrides
 from facviz.planning.figures import percent
 from facviz.planning.goals import Goal
+from facviz.planning.plan import Plan
 from facviz.planning.remedies import Remedy, remedy_for, with_setting
 from facviz.problems import catalog
 
 _NO_ROWS = np.empty(0, dtype=np.int64)
-_NAMED = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,24 +75,53 @@ def _too_many_locked(scenario: Scenario, goal: Goal) -> Obstacle | None:
     return None
 
 
+def obstacle_in(plan: Plan) -> Obstacle | None:
+    """The most people within the limits may be nobody, which is as good as no plan."""
+    scenario, demand = plan.scenario, plan.scenario.clients.demand
+    if plan.is_given or not plan.maximises_coverage or plan.share_served or not demand.any():
+        return None
+    usable = np.flatnonzero(~scenario.sites.forbidden)
+    budget = plan.run.instance.settings["budget"]
+    least = float(plan.run.instance.scenario.sites.numbers("cost")[usable].min())
+    if budget is not None and least > budget * (1 + TIE):
+        sentence = f"There is no plan, because the cheapest site costs {number(least, 6)}."
+        remedy = remedy_for(scenario, ("budget", least), usable)
+        return Obstacle(sentence, "above the budget", _NO_ROWS, usable, remedy)
+    beyond, more, raised = _beyond_reach(scenario, plan.goal)
+    if not demand[~beyond].any():
+        sentence = "There is no plan, because no site can reach any demand. Add or allow a site"
+        sentence += f"{more.replace(',', ', or', 1)}."
+        return Obstacle(sentence, "out of reach", np.flatnonzero(beyond), _NO_ROWS, raised)
+    if not plan.has_capacities or plan.run.splits_demand or not plan.run.optimal:
+        return None
+    sentence = "There is no plan, because each demand point in reach is more than a site can hold."
+    remedy = remedy_for(scenario, ("split", True), _NO_ROWS)
+    return Obstacle(sentence, "in conflict", np.flatnonzero(~beyond), _NO_ROWS, remedy)
+
+
 def _out_of_reach(scenario: Scenario, goal: Goal) -> Obstacle | None:
     if goal.problem.maximises_coverage:
         return None
+    beyond, more, raised = _beyond_reach(scenario, goal)
+    if not beyond.any() or _may_go_unserved(scenario, goal, beyond):
+        return None
+    obstacle = _leaving_out(scenario, goal, beyond, more)
+    return replace(obstacle, remedy=obstacle.remedy or raised)
+
+
+def _beyond_reach(scenario: Scenario, goal: Goal) -> tuple[Bools, str, Remedy | None]:
+    """Return the clients out of reach, words for a longer reach, and the change if it is known."""
     beyond = overrides.out_of_reach(scenario, by_radius=goal.takes_radio)
-    more = ", raise the power" if goal.takes_radio and scenario.radio else ""
-    otherwise = None
+    more, raised = ", raise the power" if goal.takes_radio and scenario.radio else "", None
     if "radius" in goal.settings and "radius" in scenario.parameters:
         nearest = overrides.to_nearest_site(scenario)
         if not beyond.any():
             enough = float(np.ceil(100 * nearest.max()) / 100)
             change = f"“{goal.settings['radius'][0]}” to {number(enough, 9)}"
             more = f", raise {change}"
-            otherwise = Remedy(f"Raise {change}", with_setting(scenario, "radius", enough))
+            raised = Remedy(f"Raise {change}", with_setting(scenario, "radius", enough))
         beyond |= nearest > _setting(scenario, goal, "radius") * (1 + TIE)
-    if not beyond.any() or _may_go_unserved(scenario, goal, beyond):
-        return None
-    obstacle = _leaving_out(scenario, goal, beyond, more)
-    return replace(obstacle, remedy=obstacle.remedy or otherwise)
+    return beyond, more, raised
 
 
 def _may_go_unserved(scenario: Scenario, goal: Goal, beyond: Bools) -> bool:
@@ -105,24 +134,18 @@ def _may_go_unserved(scenario: Scenario, goal: Goal, beyond: Bools) -> bool:
 
 def _leaving_out(scenario: Scenario, goal: Goal, beyond: Bools, more: str = "") -> Obstacle:
     rows, share = np.flatnonzero(beyond), overrides.share_in_reach(scenario, beyond)
-    note, remedy = left_out_note(scenario, beyond), None
+    remedy = None
     if goal.share and share:
         lowered = with_setting(scenario, goal.share, share)
-        remedy = Remedy(f"Leave them out, and cover {percent(share)}", lowered, note)
+        remedy = Remedy(f"Leave them out, and cover {percent(share)}", lowered)
+    elif "outliers" in goal.settings and not beyond.all():
+        remedy = Remedy("Leave them out", with_setting(scenario, "outliers", len(rows)))
     elif not (goal.share or beyond.all()):
-        remedy = Remedy("Leave them out", overrides.without_clients(scenario, beyond), note)
+        remedy = Remedy("Delete them", overrides.without_clients(scenario, beyond))
     points = count(len(rows), "demand point")
     sentence = f"There is no plan, because no site can reach {points}. Add or allow a site"
     sentence += f"{more}, or leave them out." if remedy else f"{more.replace(',', ', or', 1)}."
     return Obstacle(sentence, "out of reach", rows, _NO_ROWS, remedy)
-
-
-def left_out_note(scenario: Scenario, lost: Bools) -> str:
-    names, demand = scenario.clients.ids[lost], scenario.clients.demand
-    return (
-        f"Left out {count(len(names), 'unreachable client')}, with {number(demand[lost].sum(), 6)} "
-        f"of the {number(demand.sum(), 6)} demand: {listing(list(map(quoted, names)), _NAMED)}."
-    )
 
 
 def _setting(scenario: Scenario, goal: Goal, name: str) -> float:

@@ -10,7 +10,7 @@ from facviz.model.arrays import Bools, Floats
 from facviz.model.errors import InputError
 from facviz.model.scenario import Scenario
 from facviz.model.tolerance import TIE
-from facviz.model.wording import number
+from facviz.model.wording import count, number
 from facviz.solvers.spatial_index import Buckets
 
 Limits = tuple[float | None, float | None]
@@ -19,6 +19,7 @@ Limits = tuple[float | None, float | None]
 FREE, LOCKED, FORBIDDEN, FIXED = "free", "locked on", "forbidden", "fixed radius"
 
 _STATUS = {FREE: None, LOCKED: "required", FORBIDDEN: "forbidden"}
+_DELETED = "Deleted as out of reach:"
 _LIMITS = ("min_radius", "max_radius")
 
 
@@ -85,7 +86,18 @@ def share_in_reach(scenario: Scenario, beyond: Bools) -> float:
 
 
 def without_clients(scenario: Scenario, dropped: Bools) -> Scenario:
-    return editing.delete_points(scenario, "client", scenario.clients.ids[dropped].tolist())
+    """The description records it, since the figures no longer count those clients."""
+    clients = scenario.clients
+    record = (
+        f"{_DELETED} {count(int(dropped.sum()), 'demand point')}, with a demand of "
+        f"{number(clients.demand[dropped].sum(), 6)}. The figures do not count them."
+    )
+    rest = editing.delete_points(scenario, "client", clients.ids[dropped].tolist())
+    return replace(rest, description=f"{scenario.description}\n{record}".strip())
+
+
+def deletions(scenario: Scenario) -> list[str]:
+    return [line for line in scenario.description.splitlines() if line.startswith(_DELETED)]
 
 
 def _with_limits(scenario: Scenario, name: str, limits: Limits) -> Scenario:

@@ -4,7 +4,9 @@ import re
 from functools import cache
 
 from facviz.model.points import Clients, Sites
-from facviz.planning.goals import HOLD_RADIUS, Goal, goal_of
+from facviz.model.wording import number
+from facviz.planning.goals import GOALS, HOLD_RADIUS, Goal, goal_of
+from facviz.planning.overrides import deletions
 from facviz.planning.plan import Plan
 from facviz.problems import catalog
 
@@ -33,17 +35,39 @@ def in_plain_words(message: str, goal: Goal) -> str:
         lambda found: f"the aim of covering {100 * float(found[1]):g}% of the demand",
         message,
     )
+    message = re.sub(r"the scenario's enforce = [\w,]+", "the sites' own hard limits", message)
+    message = re.sub(r"(the scenario's \w+) = (\d+(?:\.\d+)?)", _setting_of, message)
+    message = re.sub(r"(To have it held, use [\w/-]+)(?:(?:,| or) [\w-]+/[\w-]+)+", r"\1", message)
+    message = re.sub(r"(?<=ignores )(start|move_cost)\b", _field_label, message)
+    message = re.sub(
+        r"No site is marked as a start, so (\S+) facilit\w+ set out from the most central: .*",
+        lambda found: (
+            f"You have placed no unit, so the plan starts with {found[1]} at the centre. "
+            "Tick “Unit here now” in the table to change that."
+        ),
+        message,
+    )
     parts = _QUOTED.split(message)
     parts[::2] = [_NAME.sub(lambda name: words.get(name[0], name[0]), part) for part in parts[::2]]
     text = re.sub(r"\b(No|a|its|scenario's) the ", r"\1 ", "".join(parts))
     return text if _FILE_NAME.match(text) else text[:1].upper() + text[1:]
 
 
+def _setting_of(found: re.Match[str]) -> str:
+    return f"{found[1]} of {number(float(found[2]), 10)}"
+
+
+def _field_label(found: re.Match[str]) -> str:
+    labels = (goal.site_fields[found[0]] for goal in GOALS if found[0] in goal.site_fields)
+    return f"“{next(labels)}”"
+
+
 def cautions(plan: Plan) -> list[str]:
     """Return what changes the meaning of the headline figures, and so stands beside them."""
     run = plan.run
     copies = [f"This plan buys {run.copies_note}."] if run.copies_note else []
-    return [in_plain_words(text, plan.goal) for text in run.unenforced_warnings.values()] + copies
+    ignored = [in_plain_words(text, plan.goal) for text in run.unenforced_warnings.values()]
+    return ignored + copies + deletions(plan.scenario)
 
 
 def notes(plan: Plan) -> list[str]:

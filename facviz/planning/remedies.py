@@ -1,5 +1,6 @@
 """The change to a scenario that a conflict's easing stands for, with the words for its button."""
 
+import math
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -37,6 +38,7 @@ def remedy_for(scenario: Scenario, easing: Easing, sites: Ints) -> Remedy:
         case "split":
             label = "Split demand"
         case "budget":
+            value = math.ceil(round(100 * value, 6)) / 100
             label = f"Raise the budget to {number(value, 10)}"
         case "outliers":
             label = "Serve them all"

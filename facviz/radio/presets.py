@@ -21,6 +21,12 @@ _ROWS = {
 }
 
 PRESET_LABELS = {name: row[0] for name, row in _ROWS.items()}
+LAND_LABELS = {
+    "metropolitan": "Large city",
+    "urban": "Town",
+    "suburban": "Suburbs",
+    "open": "Open land",
+}
 
 
 def preset_values(name: str, environment: str) -> dict[str, Any]:

@@ -123,7 +123,8 @@ class Workspace:
         """Change the points. The view stays, and an example's description no longer holds."""
         document = self.claim()
         if document.example:
-            scenario = replace(scenario, description="")
+            added = scenario.description.removeprefix(self.scenario.description)
+            scenario = replace(scenario, description=added.strip())
         # A point added to an example does not make the example's other points the user's.
         begun = {
             p

@@ -10,9 +10,9 @@ import facviz
 from facviz.model.deadline import Deadline
 from facviz.model.points import Clients, Sites
 from facviz.planning.goals import GOALS
-from facviz.planning.obstacles import obstacle_to
+from facviz.planning.obstacles import obstacle_in, obstacle_to
 from facviz.planning.plan import make_plan
-from tests.planning.support import FEWEST_SITES, on_a_line
+from tests.planning.support import FEWEST_SITES, MOST_PEOPLE, on_a_line
 
 
 def remedied(scenario, goal):
@@ -68,6 +68,24 @@ def test_a_local_shortage_raises_the_capacity_there_alone():
     assert (obstacle.clients.tolist(), obstacle.sites.tolist()) == ([0, 1, 2], [0])
     assert "can hold 2, and must serve 3" in obstacle.sentence
     assert plan.scenario.sites.numbers("capacity").tolist() == [3.1, 9]
+
+
+def test_demand_out_of_reach_is_not_counted_in_a_local_shortage():
+    town = on_a_line({"a": 0, "b": 1, "c": 2, "far": 50}, {"A": 1, "B": 90})
+    limits = {"radius": 5, "share": 0.75, "site_capacity": 2}
+    (obstacle,), _ = remedied(
+        replace(town, algorithm="set-cover/best", parameters=limits), FEWEST_SITES
+    )
+    assert obstacle.clients.tolist() == [0, 1, 2]
+
+
+@pytest.mark.parametrize(
+    "limits", [{"budget": 0.5, "radius": 9}, {"radius": 1}, {"site_capacity": 0.5, "radius": 9}]
+)
+def test_a_plan_that_covers_nobody_has_a_button_too(limits):
+    town = on_a_line({"a": 3}, {"A": 0}, algorithm=MOST_PEOPLE.quick, parameters=limits)
+    obstacle = obstacle_in(remedied(town, MOST_PEOPLE)[1])
+    assert remedied(obstacle.remedy.scenario, MOST_PEOPLE)[1].share_served > 0
 
 
 def test_with_nobody_in_reach_the_button_raises_the_reach():

@@ -24,4 +24,5 @@ def reaching_sites(links: Bools, required: Bools, weights: Floats, spared: float
 
 
 def unreached(links: Bools, sites: Ints) -> Ints:
-    return np.flatnonzero(~links[sites].any(axis=0))
+    """Return the clients that other sites would reach, and these do not."""
+    return np.flatnonzero(links.any(axis=0) & ~links[sites].any(axis=0))

@@ -127,14 +127,15 @@ def refuse_bottleneck(problem: LimitedProblem) -> None:
     spared = terms.allowance if terms.cover < 1 else 0.0
     if demand - spared > capacity * (1 + 1e-9):
         may_go = f", of which {number(spared, 6)} may go unserved" * (terms.cover < 1)
+        linked = clients[problem.links[clients].any(axis=1)]
         raise _short_of_capacity(
             terms,
             f"the demand of {_named(terms.scenario.clients, clients)} is {number(demand, 10)}"
             f"{may_go}. It can only go to {_named(terms.scenario.sites, serving)}, with a capacity "
             f"of {number(capacity, 10)}. Raise the capacity or the reach there, or add a site.",
-            f"the {count(len(serving), 'site')} in reach of {count(len(clients), 'demand point')} "
-            f"can hold {number(capacity, 6)}, and must serve {number(demand - spared, 6)} there",
-            clients,
+            f"the {count(len(serving), 'site')} in reach of {count(len(linked), 'demand point')} "
+            f"can hold {number(capacity, 6)}, and must serve {number(demand - spared, 4)} there",
+            linked,
             serving,
         )
 

@@ -120,7 +120,7 @@ def _refuse_too_many_required(
             f"the budget is {number(budget, 10)}, but the required sites ({names}) cost "
             f"{number(spent, 10)}. Raise the budget, or require fewer sites.",
             f"the budget is {number(budget, 6)}, and what is locked on costs {number(spent, 6)}",
-            ("budget", math.ceil(round(100 * spent, 6)) / 100),
+            ("budget", spent),
             sites=np.flatnonzero(required),
         )
 

@@ -36,13 +36,17 @@ _FILES: dict[Part, str] = {
 
 @dataclass(frozen=True)
 class _News:
-    """What came of the last file or layout. It is shown while the same points are open."""
+    """What came of the last file or layout. It is shown while the same points are open.
+
+    With `about`, it is shown only until that scenario changes.
+    """
 
     opening: str
     text: str
     source: Source | None = None
     part: Part = "sites"
     is_error: bool = False
+    about: Scenario | None = None
 
 
 def data_menus(state: PlanState) -> None:
@@ -62,6 +66,8 @@ def data_menus(state: PlanState) -> None:
 def show_news(state: PlanState) -> None:
     news: _News | None = st.session_state.get(_NEWS)
     if news is None or news.opening != state.workspace.document.opening:
+        return
+    if news.about is not None and news.about is not state.scenario:
         return
     source = news.source
     error = source.error if source else None
@@ -105,6 +111,10 @@ def _has_kind_options(source: Source) -> bool:
 def tell(state: PlanState, notes: list[str], *, is_error: bool = False) -> None:
     opening = state.workspace.document.opening
     st.session_state[_NEWS] = _News(opening, " ".join(notes), is_error=is_error)
+
+
+def tell_until_changed(state: PlanState, note: str) -> None:
+    st.session_state[_NEWS] = _News(state.workspace.document.opening, note, about=state.scenario)
 
 
 def menu_key(state: PlanState, label: str) -> str:

@@ -9,7 +9,7 @@ from facviz import radio
 from facviz.model.errors import InputError
 from facviz.planning.goals import GOALS, switched
 from facviz.problems import catalog
-from facviz.radio.presets import PRESET_LABELS, preset_values
+from facviz.radio.presets import LAND_LABELS, PRESET_LABELS, preset_values
 from facviz.solving import blocking_parameters
 from facviz.ui.controls import bound_to, show_parameters, tiles_switch
 from facviz.ui.plan import limits, terrain
@@ -19,12 +19,13 @@ from facviz.view.report.tables import radio_settings_in_use
 
 _FIRST_RADIO_SETTINGS = ("preset", "environment", "frequency_mhz", "mast_height_m")
 _SHORT_LABELS = {"max_power_dbm": "Max. power", "sensitivity_dbm": "Sensitivity"}
-_MODEL_NAMES = {"hata": "Okumura-Hata", "cost231": "COST-231 Hata"}
-_MODEL_NAMES |= {
+_CHOICE_NAMES = {"hata": "Okumura-Hata", "cost231": "COST-231 Hata"}
+_CHOICE_NAMES |= {
     "uma": "3GPP UMa",
     "rma": "3GPP RMa",
     "table": "A table of losses",
     **PRESET_LABELS,
+    **LAND_LABELS,
 }
 
 
@@ -205,7 +206,7 @@ def _radio_box(state: PlanState, setting: radio.RadioSetting, *, hint: bool = Tr
             setting.choices,
             None if setting.default is None else 0,
             placeholder="None",
-            format_func=lambda name: _MODEL_NAMES.get(name, name.capitalize()),
+            format_func=lambda name: _CHOICE_NAMES.get(name, name.capitalize()),
             **options,
         )
     else:

@@ -14,7 +14,7 @@ from facviz.planning.link_budget import link_budget
 from facviz.planning.plan import Plan, watts_text
 from facviz.planning.signal import has_footprints, has_signal_map, on_terrain, signal_map
 from facviz.planning.terrain_check import TerrainCheck, check_against_terrain
-from facviz.radio.presets import PRESET_LABELS
+from facviz.radio.presets import LAND_LABELS, PRESET_LABELS
 from facviz.ui import jobs
 from facviz.ui.plan.state import PlanState
 from facviz.ui.shell import plain, show_error
@@ -30,12 +30,6 @@ _IN_3D, _CHECKING = "plan:3d", "plan:checking"
 _WANTED, _LAST_SELECTED = "plan:link wanted", "plan:link of"
 _VIEW_IN_3D = "plan:3d view"
 _RELIEF_HEIGHT = 420
-_LANDS = {
-    "metropolitan": "Large city",
-    "urban": "Town",
-    "suburban": "Suburbs, woods",
-    "open": "Open land",
-}
 
 
 def ask_for_technology(state: PlanState) -> None:
@@ -49,7 +43,7 @@ def ask_for_technology(state: PlanState) -> None:
 
     asked = [("preset", "Technology", PRESET_LABELS)]
     if state.scenario.unit != DECIBELS:  # a table of losses has the land in it already
-        asked.append(("environment", "Land type", _LANDS))
+        asked.append(("environment", "Land type", LAND_LABELS))
     key = f"plan:ask:{state.workspace.document.opening}"
     lead = (
         "To plan in watts, choose:" if state.goal.chooses_radii else "For a mast's reach, choose:"

@@ -4,9 +4,9 @@ from html import escape
 
 import streamlit as st
 
-from facviz.model.errors import InputError, OutOfTime
+from facviz.model.errors import OutOfTime
 from facviz.planning import figures, plain_words
-from facviz.planning.obstacles import obstacle_to
+from facviz.planning.obstacles import Obstacle, obstacle_in, obstacle_to
 from facviz.planning.plan import Plan
 from facviz.planning.remedies import Remedy
 from facviz.ui import jobs
@@ -23,13 +23,18 @@ _WORTH_MORE_TIME = 0.02
 
 def show_status(state: PlanState) -> Emphasis | None:
     """Return the points that stand in the way of a plan."""
+    if state.plan and (obstacle := obstacle_in(state.plan)):
+        return _show_obstacle(state, obstacle)
     if state.plan:
         _show_plan(state, state.plan)
     elif state.job:
         with st.container(height=_FIGURES_HEIGHT, border=False, key="plan-progress"):
             jobs.follow(state.job, "Planning", awaiting_draft=state.job.draft is None)
     elif state.error:
-        return _show_obstacle(state, state.error)
+        # Looking for an obstacle would take up again the losses that were just stopped.
+        is_stopped = str(state.error) == jobs.STOPPED
+        obstacle = None if is_stopped else obstacle_to(state.scenario, state.goal, state.error)
+        return _show_obstacle(state, obstacle)
     else:
         missing = "sites" if len(state.scenario.clients) else "demand"
         st.info(f"A plan needs {missing}. Use Sites, Area or Demand on the left.")
@@ -65,13 +70,11 @@ def _show_plan(state: PlanState, plan: Plan) -> None:
 def _apply(state: PlanState, remedy: Remedy) -> None:
     state.workspace.edit(remedy.scenario)
     if remedy.note:
-        inputs.tell(state, [remedy.note])
+        inputs.tell_until_changed(state, remedy.note)
 
 
-def _show_obstacle(state: PlanState, error: InputError) -> Emphasis | None:
-    # Looking for an obstacle would take up again the losses that were just stopped.
-    workspace, is_stopped = state.workspace, str(error) == jobs.STOPPED
-    obstacle = None if is_stopped else obstacle_to(state.scenario, state.goal, error)
+def _show_obstacle(state: PlanState, obstacle: Obstacle | None) -> Emphasis | None:
+    workspace, error = state.workspace, state.error
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         text = obstacle.sentence if obstacle else plain_words.in_plain_words(str(error), state.goal)
         st.error(plain(text))

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from facviz import radio
 from facviz.model.scenario import Scenario
-from facviz.model.wording import number
+from facviz.model.wording import listing, number
 from facviz.planning.comparison import Difference
 from facviz.planning.drivers import Driver
 from facviz.planning.failures import Failure
@@ -12,10 +12,13 @@ from facviz.planning.figures import headline, percent
 from facviz.planning.order import building_order
 from facviz.planning.overrides import FREE, rules_of
 from facviz.planning.plan import Plan, watts_text
+from facviz.radio.presets import LAND_LABELS, PRESET_LABELS
 
 Table = dict[str, list[str]]
 
 _MOST_OWN_COLUMNS = 2
+_SELDOM_SET = {"outliers": 0, "connections": 1, "seed": 0}
+_LIMIT_WORDS = {"capacity": "each site's capacity", "max_radius": "each site's greatest radius"}
 
 
 def sites_table(plan: Plan) -> Table:
@@ -143,7 +146,13 @@ def assumptions(plan: Plan) -> list[tuple[str, str]]:
             name == "split" and not plan.has_capacities
         ):
             continue
-        if name == goal.share:
+        if name not in goal.settings and name in _SELDOM_SET and value == _SELDOM_SET[name]:
+            continue
+        if name == "enforce" and value:
+            told.append((labels[name], listing([_LIMIT_WORDS[each] for each in value.split(",")])))
+        elif name == "radius" and value is not None:
+            told.append((labels[name], f"{number(value)} {plan.scenario.distance_unit}".rstrip()))
+        elif name == goal.share:
             told.append(("Demand to cover", percent(value)))
         elif isinstance(value, bool):
             told.append((labels[name], "yes" if value else "no"))
@@ -157,6 +166,7 @@ def assumptions(plan: Plan) -> list[tuple[str, str]]:
             value = link.settings[setting.name]
             if value is not None:
                 text = value if isinstance(value, str) else f"{number(value)} {setting.unit}"
+                text = (LAND_LABELS | PRESET_LABELS).get(text, text)
                 told.append((setting.label, link.title if setting.name == "model" else text))
         if link.on_terrain and (terrain := plan.scenario.terrain):
             told.append(("Terrain cells", f"{number(terrain.cell_m, 2)} m"))

@@ -56,6 +56,8 @@ def test_a_capacity_is_held_whenever_it_is_given(open_tab):
         assert [mark["keys"][0]["label"] for mark in tab.scene["marks"]] == ["1 / 1"] * 2
     assert "together hold 1," in overall.set("number_input", "Capacity of a site", 0.5).text
     assert "Total cost 10 " in overall.press("Raise the capacity to 1.1").text
+    assert "alone needs 1." in overall.text
+    assert "alone needs" not in overall.set("number_input", "Capacity of a site", 2).text
 
 
 def test_a_conflict_of_capacities_is_marked_and_eased_by_a_button(open_tab):

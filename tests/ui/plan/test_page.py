@@ -134,7 +134,15 @@ def test_an_impossible_plan_is_a_sentence_marks_and_a_button(
     (marks,) = (json.loads(layer["json"]) for layer in tab.data["map"]["layers"])
     assert (marks["clients"], [row for row, _ in marks["sites"]]) == marked
     assert PLANNED in tab.press(button).text
-    assert ("Left out 1 unreachable client" in tab.text) == bool(marked[0])
+    assert ("1 of 2 left out" in tab.text) == bool(marked[0])
+
+
+def test_demand_that_is_deleted_as_out_of_reach_stays_on_record(open_tab):
+    limited = replace(PAIR, sites=PAIR.sites.with_columns(max_radius=1.5), algorithm="median/best")
+    tab = open_tab("plan", replace(limited, parameters={"enforce": "max_radius", "k": 1}))
+    record = "Deleted as out of reach: 1 demand point"
+    assert record in tab.press("Delete them").text
+    assert record in tab.set("number_input", "Sites to open", 2).text
 
 
 def test_an_ignored_limit_and_the_bounds_basis_stand_with_the_figures(open_tab):
