@@ -109,6 +109,13 @@ def test_locks_and_fields_are_exported_and_an_own_column_switches_nothing_off(tm
     assert facviz.check(scenario, tmp_path / "plan.xlsx", "facility").open == ["a", "b"]
 
 
+def test_columns_that_the_user_left_unread_do_not_stop_the_check(tmp_path):
+    text = "id,lon,lat,Status,Capacity\na,8,50,Existing,high\nb,9,50,Candidate,3\n"
+    scenario = reading_of(text, columns={"status": "", "capacity": ""}).scenario
+    (tmp_path / "plan.csv").write_bytes(downloaded(facviz.solve(scenario, "median/exact", k=2)))
+    assert facviz.check(scenario, tmp_path / "plan.csv", "median", k=2).open == ["a", "b"]
+
+
 def test_only_what_is_new_needs_version_2():
     assert case("sitelat.csv").scenario.to_dict()["version"] == 1
     saved = read((CASES.parent / "scenario-v2.json").read_bytes(), "saved").scenario

@@ -37,7 +37,7 @@ _BUILT = re.compile(
     r"( site| store| facility| mast| tower)?"
 )
 _RULED_OUT = re.compile(r"\b(forbidden|excluded?|banned|blocked)\b")
-_STATUS_WORDS = {"existing": "required", "built": "required"} | dict.fromkeys(
+_STATUS_WORDS = dict.fromkeys(("existing", "built", "in service"), "required") | dict.fromkeys(
     ("new", "planned", "proposed", "potential"), "candidate"
 )
 # The field `power` is a coefficient of cost, and a tower list's column of that name is not.
@@ -115,13 +115,20 @@ class Attributes:
             )
             return False
         broken, rule = breaches(spec, values)
+        choices = [Choice(f"do not use {quoted(header)}", {"columns": {spec.name: ""}})]
+        if spec.name == "status" and spec.name not in self.chosen:
+            statuses = _as_statuses(header, pc.utf8_lower(self.table.cells(header)))
+            if matching(statuses, "^(required|candidate|forbidden)$")[unread].all():
+                choices.append(
+                    Choice("lock the existing sites on", {"columns": {"status": header}})
+                )
         self.rejects.refuse(
             unread | broken,
             lambda i: (
                 f"has {spec.name} {quoted(self.table.cell(header, i))} under {quoted(header)}"
             ),
             f"{rule}, or leave it empty.",
-            [Choice(f"do not use {quoted(header)}", {"columns": {spec.name: ""}})],
+            choices,
         )
         self.columns[spec.name] = header
         self.values[spec.name] = self._in_kilometres(spec, header, values)

@@ -13,6 +13,7 @@ from facviz.io.tables.cost_cells import UNIT_OF, unit_in
 from facviz.io.tables.numbers import Notation
 from facviz.io.tables.points import read_points
 from facviz.io.tables.positions import NoCoordinates
+from facviz.io.tables.radio_columns import RADIO_FIELDS
 from facviz.io.tables.table import Table, as_cells, is_missing, matching
 from facviz.io.tables.vocabulary import fields_named, rank, words_of
 from facviz.model import units
@@ -166,8 +167,11 @@ def _matched(
     table: Table, scenario: Scenario, options: Options, notes: list[str]
 ) -> tuple[Scenario, Ints]:
     """Positions decide where there are any, as two lists may use one id for different sites."""
-    placed = _placed(table, scenario, options)
+    placed = _placed(table, scenario, options, (*Sites.fields, *RADIO_FIELDS))
     if placed is not None:
+        # Only sites that are new need their other columns, which may hold anything otherwise.
+        if (_by_position(scenario, placed, [])[1] >= len(scenario.sites)).any():
+            placed = _placed(table, scenario, options, ("status",)) or placed
         return _by_position(scenario, placed, notes)
     row_of = scenario.sites.row_of
     keys = {name: loose_key(name) for name in row_of}
@@ -205,10 +209,13 @@ def _rows_to_header(names: list[str], rows: Ints) -> int:
     return first if first and words_of(names[first - 1]) in _ID_HEADERS else 0
 
 
-def _placed(table: Table, scenario: Scenario, options: Options) -> Sites | None:
+def _placed(
+    table: Table, scenario: Scenario, options: Options, unread: Sequence[str]
+) -> Sites | None:
     if scenario.space == "matrix":
         return None
     crs = options.crs or ("plane" if scenario.space == "plane" else None)
+    options = replace(options, columns={**dict.fromkeys(unread, ""), **options.columns})
     try:
         read = read_points(table, "sites", replace(options, crs=crs, skip_bad_rows=True))
     except NoCoordinates:
