@@ -15,6 +15,7 @@ from facviz.planning.goals import Goal
 from facviz.planning.plan import Plan
 from facviz.planning.remedies import Remedy, remedy_for, with_setting
 from facviz.problems import catalog
+from facviz.problems.constrained.settings import holds_radius
 
 _NO_ROWS = np.empty(0, dtype=np.int64)
 
@@ -137,6 +138,11 @@ def _leaving_out(scenario: Scenario, goal: Goal, beyond: Bools, more: str = "") 
     remedy = None
     if goal.share and share:
         lowered = with_setting(scenario, goal.share, share)
+        longest = scenario.sites.numbers("max_radius")[~scenario.sites.forbidden].max()
+        is_held = holds_radius(scenario, {}) and np.isfinite(longest)
+        if is_held and "radius" in goal.settings.keys() - scenario.parameters.keys():
+            # Left empty, it would be worked out afresh for the lower share, and come out shorter.
+            lowered = with_setting(lowered, "radius", float(longest))
         remedy = Remedy(f"Leave them out, and cover {percent(share)}", lowered)
     elif "outliers" in goal.settings and not beyond.all():
         remedy = Remedy("Leave them out", with_setting(scenario, "outliers", len(rows)))

@@ -3,6 +3,7 @@
 import re
 from functools import cache
 
+from facviz import radio
 from facviz.model.points import Clients, Sites
 from facviz.model.wording import number
 from facviz.planning.goals import GOALS, HOLD_RADIUS, Goal, goal_of
@@ -12,6 +13,8 @@ from facviz.problems import catalog
 
 _QUOTED = re.compile(r"((?<!\w)'[^']*'(?!\w))")
 _NAME = re.compile(r"(?<![\w/.-])(?:[a-z-]+/[a-z-]+|[a-z]+(?:_[a-z]+)+|k)(?![\w/-])")
+_LISTED = 3
+"""How many names a message lists before it counts the rest."""
 _FILE_NAME = re.compile(r"[^:]*\.\w{2,7}: ")
 _FIELD_WORDS = {
     "k": "the number of sites",
@@ -43,14 +46,26 @@ def in_plain_words(message: str, goal: Goal) -> str:
         r"No site is marked as a start, so (\S+) facilit\w+ set out from the most central: .*",
         lambda found: (
             f"You have placed no unit, so the plan starts with {found[1]} at the centre. "
-            "Tick “Unit here now” in the table to change that."
+            "To change that, switch on “Edit the cells” and tick “Unit here now”."
         ),
+        message,
+    )
+    message = re.sub(
+        r"This concerns .* and ([\d,]+) more\.",
+        lambda found: f"This concerns {int(found[1].replace(',', '')) + _LISTED:,} sites.",
         message,
     )
     parts = _QUOTED.split(message)
     parts[::2] = [_NAME.sub(lambda name: words.get(name[0], name[0]), part) for part in parts[::2]]
     text = re.sub(r"\b(No|a|its|scenario's) the ", r"\1 ", "".join(parts))
     return text if _FILE_NAME.match(text) else text[:1].upper() + text[1:]
+
+
+def with_field_labels(summary: str) -> str:
+    """Reword the fields and radio settings in the summary of a file that was read."""
+    labels = {f"radio.{setting.name}": setting.label.lower() for setting in radio.SETTINGS}
+    labels |= {name: words.removeprefix("the ") for name, words in _FIELD_WORDS.items()}
+    return re.sub(r"[\w.]+(?= from ')", lambda name: labels.get(name[0], name[0]), summary)
 
 
 def _setting_of(found: re.Match[str]) -> str:

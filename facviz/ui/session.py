@@ -23,6 +23,8 @@ _BROWSER_COOKIE, _TILES_COOKIE = "facviz_browser", "facviz_street_map"
 _TOKEN = re.compile(r"[\w-]{32}", re.ASCII)
 _OWN_QUERY = ("s", "example", "algorithm", "work")
 
+SHOWS_AN_EXAMPLE = "What you see is an example."
+
 
 @dataclass
 class Session:
@@ -126,7 +128,7 @@ def _resume(session: Session, project: str | None) -> None:
         if project is not None:
             workspace.document = projects.open(project)
     except InputError as error:
-        session.news = f"Your work could not be opened: {error} What you see is an example."
+        session.news = f"Your work could not be opened: {error} {SHOWS_AN_EXAMPLE}"
         # The address stays, so that a reload tries again.
         address = {"work": project} if project else {}
         workspace.document = replace(workspace.document, address=address)

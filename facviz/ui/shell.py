@@ -9,7 +9,7 @@ from streamlit.navigation.page import StreamlitPage
 from facviz.model.errors import InputError
 from facviz.problems import catalog
 from facviz.ui.server import forbid_address_lookups
-from facviz.ui.session import current_session, keep
+from facviz.ui.session import SHOWS_AN_EXAMPLE, current_session, keep
 from facviz.ui.workspace import Workspace
 
 _HERE = Path(__file__).resolve().parent
@@ -53,6 +53,8 @@ def set_up(*, planning: bool = False) -> Workspace:
     session = current_session()
     session.workspace.enter_page(planning=planning)
     keep(session)
+    if session.workspace.document.project and session.news.endswith(SHOWS_AN_EXAMPLE):
+        session.news = ""
     with st.container(key="save-news"):  # always there, so that the page below keeps its place
         if session.unsaved:
             st.error(plain(session.unsaved), icon=":material/save:")

@@ -177,6 +177,10 @@ class Workspace:
         self.document = replace(self.document, scenario=replace(self.scenario, algorithm=algorithm))
         self.start_at, self.why_at = 0, None
 
+    def choose_goal(self, algorithm: str) -> None:
+        """As `choose`, but as a step of undo: a planner's goal is a setting like any other."""
+        self._push(replace(self.document, scenario=replace(self.scenario, algorithm=algorithm)))
+
     def set_seconds(self, seconds: float) -> None:
         self.document = replace(self.document, seconds=seconds)
 

@@ -88,6 +88,13 @@ def test_a_plan_that_covers_nobody_has_a_button_too(limits):
     assert remedied(obstacle.remedy.scenario, MOST_PEOPLE)[1].share_served > 0
 
 
+def test_the_share_that_a_button_promises_is_met_where_the_radius_was_left_empty():
+    town = on_a_line({"a": 0.1, "b": 0.2, "c": 0.3, "d": 9, "far": 50}, {"A": 0, "B": 0.2})
+    town = replace(town, sites=town.sites.with_columns(max_radius=10), algorithm="set-cover/best")
+    (_,), plan = remedied(replace(town, parameters={"enforce": "max_radius"}), FEWEST_SITES)
+    assert plan.share_served == pytest.approx(0.8)
+
+
 def test_with_nobody_in_reach_the_button_raises_the_reach():
     town = on_a_line({"a": 3}, {"A": 0}, algorithm=FEWEST_SITES.quick, parameters={"radius": 1})
     (obstacle,), plan = remedied(town, FEWEST_SITES)

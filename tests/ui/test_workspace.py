@@ -58,6 +58,14 @@ def test_undo_takes_back_a_setting_and_leaves_the_algorithm(workspace):
     assert workspace.scenario.parameters == {"site_cost": 5}
 
 
+def test_undo_takes_back_a_planners_goal_and_not_the_upload_before_it(workspace):
+    workspace.use(MASTS, "sites")
+    before = workspace.scenario
+    workspace.choose_goal("max-cover/best")
+    workspace.undo()
+    assert workspace.scenario is before
+
+
 def test_a_checkout_and_the_command_configure_streamlit_alike():
     text = (Path(__file__).parents[2] / ".streamlit" / "config.toml").read_text()
     (config,) = pd.json_normalize(tomllib.loads(text)).to_dict("records")

@@ -27,13 +27,13 @@ def refuse_by_totals(terms: Terms) -> None:
     if fewest <= spare:
         return
     needed, total = number(terms.least_served, 10), float(terms.capacity[terms.usable].sum())
-    to_serve = number(terms.least_served, 6)
+    to_serve = number(terms.least_served, 5)
     if fewest + len(required) > len(terms.usable):
         raise _short_of_capacity(
             terms,
             f"the total capacity is {number(total, 10)}, and the demand to serve is {needed}. "
             "Raise the capacities, add sites, or serve less of the demand.",
-            f"the sites together hold {number(total, 6)}, and the demand to serve is {to_serve}",
+            f"the sites together hold {number(total, 5)}, and the demand to serve is {to_serve}",
             _NO_ROWS,
             terms.usable,
         )
@@ -43,7 +43,7 @@ def refuse_by_totals(terms: Terms) -> None:
         f"with {terms.limit_name} = {most} the total capacity is at most {number(held, 10)}, and "
         f"the demand to serve is {needed}. Raise {terms.limit_name} to {fewest + len(required):,}, "
         "or raise the capacities.",
-        f"{count(most or 0, 'site')} can hold at most {number(held, 6)}, and the demand to serve "
+        f"{count(most or 0, 'site')} can hold at most {number(held, 5)}, and the demand to serve "
         f"is {to_serve}",
         (terms.limit_name, fewest + len(required)),
         sites=terms.usable,
@@ -134,7 +134,7 @@ def refuse_bottleneck(problem: LimitedProblem) -> None:
             f"{may_go}. It can only go to {_named(terms.scenario.sites, serving)}, with a capacity "
             f"of {number(capacity, 10)}. Raise the capacity or the reach there, or add a site.",
             f"the {count(len(serving), 'site')} in reach of {count(len(linked), 'demand point')} "
-            f"can hold {number(capacity, 6)}, and must serve {number(demand - spared, 4)} there",
+            f"can hold {number(capacity, 5)}, and must serve {number(demand - spared, 5)} there",
             linked,
             serving,
         )

@@ -14,6 +14,7 @@ from facviz.model.scenario import Scenario
 from facviz.model.units import DECIBELS, KILOMETRES
 from facviz.model.wording import count
 from facviz.planning import defaults, layouts
+from facviz.planning.plain_words import with_field_labels
 from facviz.planning.plan import distance_unit
 from facviz.ui.data import controls as data_controls
 from facviz.ui.data import joins
@@ -223,7 +224,7 @@ def _take(state: PlanState, source: Source, part: Part) -> None:
     if source.reading:
         try:
             shown = joins.as_shown(state.workspace, source.reading)
-            notes = [shown.summary, *shown.notices, *_use(state, source, part)]
+            notes = [with_field_labels(shown.summary), *shown.notices, *_use(state, source, part)]
             state.pick_tool("select")
         except InputError as error:
             source.reading, source.error = None, InputError(f"{source.name}: {error}")

@@ -36,7 +36,8 @@ def pick_goal(state: PlanState) -> None:
         aimed = switched(state.scenario, state.goal, by_label[label])
         if aimed.parameters != state.scenario.parameters:
             state.workspace.edit(aimed)
-        state.workspace.choose(aimed.algorithm)
+        else:
+            state.workspace.choose_goal(aimed.algorithm)
 
     st.selectbox(
         "Goal",

@@ -9,6 +9,7 @@ from facviz.model import editing
 from facviz.planning import defaults
 from facviz.planning.goals import goal_of
 from facviz.problems import catalog
+from facviz.problems.common.unenforced import LIMITS
 from facviz.ui.plan.state import PlanState
 from facviz.ui.shell import plain
 from facviz.ui.workspace import PLANNING_EXAMPLE
@@ -21,7 +22,8 @@ def start_menu(state: PlanState) -> None:
         empty = defaults.with_settings_of(
             defaults.without_radio(state.scenario), editing.blank("earth")
         )
-        workspace.open(replace(empty, name="My plan"))
+        prices = {name: value for name, value in empty.parameters.items() if name not in LIMITS}
+        workspace.open(replace(empty, name="My plan", parameters=prices))
         state.pick_tool("area")
 
     menu = st.popover("New", key=f"plan:new:{workspace.document.opening}", on_change="rerun")

@@ -68,6 +68,8 @@ def test_work_that_is_gone_gets_a_message(open_tab):
     assert "Your work could not be opened: it is not on this server" in tab.text
     assert tab.address == {"work": "nothing"}
     assert "could not be opened" not in tab.press("Dismiss").text
+    tab = open_tab("plan", work="nothing").run().set("number_input", "Demand to cover", 0)
+    assert "is an example" not in tab.text
 
 
 def test_a_damaged_store_gets_a_message(edited, open_tab, home):
