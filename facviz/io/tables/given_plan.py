@@ -169,9 +169,11 @@ def _matched(
     """Positions decide where there are any, as two lists may use one id for different sites."""
     placed = _placed(table, scenario, options, (*Sites.fields, *RADIO_FIELDS))
     if placed is not None:
+        rows = _by_position(scenario, placed, [])[1]
+        if (rows < len(scenario.sites)).all():
+            return scenario, rows
         # Only sites that are new need their other columns, which may hold anything otherwise.
-        if (_by_position(scenario, placed, [])[1] >= len(scenario.sites)).any():
-            placed = _placed(table, scenario, options, ("status",)) or placed
+        placed = _placed(table, scenario, options, ("status",)) or placed
         return _by_position(scenario, placed, notes)
     row_of = scenario.sites.row_of
     keys = {name: loose_key(name) for name in row_of}

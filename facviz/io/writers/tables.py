@@ -139,7 +139,8 @@ def _exported(
         for name in columns.keys() - _AXES:
             columns[name] = [rounded(name, cell, digits) for cell in columns[name]]
     for name, cells in _given_columns(points, rows).items():
-        columns.setdefault(name, [rounded_setting(name, c, digits) if digits else c for c in cells])
+        if name not in columns:
+            columns[name] = [rounded_setting(name, c, digits) for c in cells] if digits else cells
     if run.scenario.distance_unit:
         columns["distance_unit"] = [run.scenario.distance_unit] * len(rows)
     own = {name: cells[rows].tolist() for name, cells in points.own_columns.items()}
