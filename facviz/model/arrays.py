@@ -17,3 +17,6 @@ def frozen(array: _Array) -> _Array:
     """Make `array` read-only, so that runs and browser sessions can share it."""
     array.flags.writeable = False
     return array
+
+
+NO_ROWS: Ints = frozen(np.empty(0, dtype=np.int64))

@@ -75,14 +75,12 @@ def set_cell(scenario: Scenario, kind: Kind, name: str, column: str, value: obje
     if column not in points.fields:
         raise InputError(f"a {kind} has no field {quoted(column)}.")
     spec = points.fields[column]
-    is_text = spec.kind == "text"
-    empty = np.full(len(points), "" if is_text else math.nan, dtype=object if is_text else float)
-    cells = points.given.get(column, empty).copy()
+    cell: float | str | None = text or None
     if spec.kind == "flag" and text.lower() in _FLAGS:
-        cells[row] = _FLAGS[text.lower()]
-    else:
-        cells[row] = text if is_text else _number(points, row, column, text) if text else math.nan
-    return _with(scenario, kind, points.with_columns(**{column: cells}))
+        cell = _FLAGS[text.lower()]
+    elif text and spec.kind != "text":
+        cell = _number(points, row, column, text)
+    return _with(scenario, kind, points.with_cells(column, row, cell))
 
 
 def _fresh_names(kind: Kind, taken: int) -> Iterator[str]:

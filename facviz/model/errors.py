@@ -7,7 +7,7 @@ from typing import Any
 Easing = tuple[str, Any]
 """A setting or a field of the sites, and its new value."""
 LEAVE_OUT = "leave out"
-"""In place of a setting's name: do without the clients in conflict."""
+"""As an easing's name: do without the clients, which are out of reach. It needs no cause."""
 
 
 class InputError(ValueError):

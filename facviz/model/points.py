@@ -121,6 +121,13 @@ class Points:
         checked = {name: self._column(name, values) for name, values in columns.items()}
         return replace(self, given={**self.given, **checked})
 
+    def with_cells(self, name: str, rows: Ints | int, values: ArrayLike | None) -> Self:
+        """Set a field in these rows, or clear it with None."""
+        empty: ArrayLike = "" if self.fields[name].kind == "text" else np.nan
+        cells = self._column(name, self.given.get(name, empty)).copy()
+        cells[rows] = empty if values is None else values
+        return self.with_columns(**{name: cells})
+
     def take(self, rows: Ints) -> Self:
         """Return the given rows, each at most once."""
         extras = {}

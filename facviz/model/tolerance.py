@@ -1,5 +1,9 @@
 """Every tolerance, all relative, so that metres and kilometres give the same answer."""
 
+from decimal import ROUND_CEILING, Context
+
+from facviz.model.fields import LARGEST
+
 TIE = 1e-11
 """Two times, distances or payments this close are equal, and input order decides."""
 
@@ -16,6 +20,12 @@ def at_most(left: float, right: float, tolerance: float = CHECK) -> bool:
 
 def close(left: float, right: float, tolerance: float = CHECK) -> bool:
     return at_most(left, right, tolerance) and at_most(right, left, tolerance)
+
+
+def rounded_up(value: float, digits: int) -> float:
+    """Round up to significant digits, so that a radius or a capacity as shown is enough."""
+    rounded = Context(digits, ROUND_CEILING).create_decimal(value * (1 - TIE / 2))
+    return min(float(rounded), LARGEST)
 
 
 def difference(total: float, deducted: float, margin: float = 2e-14) -> float:

@@ -1,10 +1,11 @@
 """Why no plan can exist, in one sentence, with the points concerned and a change that helps."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from facviz.model.arrays import Bools, Ints
+from facviz.model.arrays import NO_ROWS, Bools, Ints
 from facviz.model.errors import LEAVE_OUT, Conflict, InputError
 from facviz.model.scenario import Scenario
 from facviz.model.tolerance import TIE
@@ -16,8 +17,6 @@ from facviz.planning.plan import Plan
 from facviz.planning.remedies import Remedy, remedy_for, with_setting
 from facviz.problems import catalog
 from facviz.problems.constrained.settings import holds_radius
-
-_NO_ROWS = np.empty(0, dtype=np.int64)
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +57,7 @@ def _all_forbidden(scenario: Scenario, _: Goal) -> Obstacle | None:
         return None
     remedy = Remedy("Allow every site", replace(scenario, sites=sites.with_columns(status="")))
     sentence = "There is no plan, because every site is forbidden."
-    return Obstacle(sentence, "forbidden", _NO_ROWS, np.arange(len(sites)), remedy)
+    return Obstacle(sentence, "forbidden", NO_ROWS, np.arange(len(sites)), remedy)
 
 
 def _too_many_locked(scenario: Scenario, goal: Goal) -> Obstacle | None:
@@ -69,7 +68,7 @@ def _too_many_locked(scenario: Scenario, goal: Goal) -> Obstacle | None:
                 f"There is no plan, because {count(len(locked), 'site is', 'sites are')} locked "
                 f"on and at most {most:g} may open. Free one on the map, or allow more.",
                 "locked on",
-                _NO_ROWS,
+                NO_ROWS,
                 locked,
                 remedy_for(scenario, (name, len(locked)), locked),
             )
@@ -87,17 +86,16 @@ def obstacle_in(plan: Plan) -> Obstacle | None:
     if budget is not None and least > budget * (1 + TIE):
         sentence = f"There is no plan, because the cheapest site costs {number(least, 6)}."
         remedy = remedy_for(scenario, ("budget", least), usable)
-        return Obstacle(sentence, "above the budget", _NO_ROWS, usable, remedy)
+        return Obstacle(sentence, "above the budget", NO_ROWS, usable, remedy)
     beyond, more, raised = _beyond_reach(scenario, plan.goal)
     if not demand[~beyond].any():
-        sentence = "There is no plan, because no site can reach any demand. Add or allow a site"
-        sentence += f"{more.replace(',', ', or', 1)}."
-        return Obstacle(sentence, "out of reach", np.flatnonzero(beyond), _NO_ROWS, raised)
+        sentence = _none_reaches("any demand", more)
+        return Obstacle(sentence, "out of reach", np.flatnonzero(beyond), NO_ROWS, raised)
     if not plan.has_capacities or plan.run.splits_demand or not plan.run.optimal:
         return None
     sentence = "There is no plan, because each demand point in reach is more than a site can hold."
-    remedy = remedy_for(scenario, ("split", True), _NO_ROWS)
-    return Obstacle(sentence, "in conflict", np.flatnonzero(~beyond), _NO_ROWS, remedy)
+    remedy = remedy_for(scenario, ("split", True), NO_ROWS)
+    return Obstacle(sentence, "in conflict", np.flatnonzero(~beyond), NO_ROWS, remedy)
 
 
 def _out_of_reach(scenario: Scenario, goal: Goal) -> Obstacle | None:
@@ -110,16 +108,17 @@ def _out_of_reach(scenario: Scenario, goal: Goal) -> Obstacle | None:
     return replace(obstacle, remedy=obstacle.remedy or raised)
 
 
-def _beyond_reach(scenario: Scenario, goal: Goal) -> tuple[Bools, str, Remedy | None]:
+def _beyond_reach(scenario: Scenario, goal: Goal) -> tuple[Bools, list[str], Remedy | None]:
     """Return the clients out of reach, words for a longer reach, and the change if it is known."""
     beyond = overrides.out_of_reach(scenario, by_radius=goal.takes_radio)
-    more, raised = ", raise the power" if goal.takes_radio and scenario.radio else "", None
+    more = ["raise the power"] if goal.takes_radio and scenario.radio else []
+    raised = None
     if "radius" in goal.settings and "radius" in scenario.parameters:
         nearest = overrides.to_nearest_site(scenario)
         if not beyond.any():
             enough = float(np.ceil(100 * nearest.max()) / 100)
             change = f"“{goal.settings['radius'][0]}” to {number(enough, 9)}"
-            more = f", raise {change}"
+            more = [f"raise {change}"]
             raised = Remedy(f"Raise {change}", with_setting(scenario, "radius", enough))
         beyond |= nearest > _setting(scenario, goal, "radius") * (1 + TIE)
     return beyond, more, raised
@@ -133,7 +132,9 @@ def _may_go_unserved(scenario: Scenario, goal: Goal, beyond: Bools) -> bool:
     return bool(np.isfinite(scenario.clients.penalty[beyond]).all())
 
 
-def _leaving_out(scenario: Scenario, goal: Goal, beyond: Bools, more: str = "") -> Obstacle:
+def _leaving_out(
+    scenario: Scenario, goal: Goal, beyond: Bools, more: Sequence[str] = ()
+) -> Obstacle:
     rows, share = np.flatnonzero(beyond), overrides.share_in_reach(scenario, beyond)
     remedy = None
     if goal.share and share:
@@ -149,9 +150,14 @@ def _leaving_out(scenario: Scenario, goal: Goal, beyond: Bools, more: str = "") 
     elif not (goal.share or beyond.all()):
         remedy = Remedy("Delete them", overrides.without_clients(scenario, beyond))
     points = count(len(rows), "demand point")
-    sentence = f"There is no plan, because no site can reach {points}. Add or allow a site"
-    sentence += f"{more}, or leave them out." if remedy else f"{more.replace(',', ', or', 1)}."
-    return Obstacle(sentence, "out of reach", rows, _NO_ROWS, remedy)
+    sentence = _none_reaches(points, [*more, "leave them out"] if remedy else more)
+    return Obstacle(sentence, "out of reach", rows, NO_ROWS, remedy)
+
+
+def _none_reaches(what: str, more: Sequence[str]) -> str:
+    *first, last = "Add or allow a site", *more
+    advice = f"{', '.join(first)}, or {last}" if first else last
+    return f"There is no plan, because no site can reach {what}. {advice}."
 
 
 def _setting(scenario: Scenario, goal: Goal, name: str) -> float:

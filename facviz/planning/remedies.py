@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from facviz.model.arrays import Ints
 from facviz.model.errors import Easing
@@ -28,11 +29,9 @@ def remedy_for(scenario: Scenario, easing: Easing, sites: Ints) -> Remedy:
         case "capacity":
             return _more_capacity(scenario, value)
         case "status":
-            return Remedy(f"Free {these}", _with_cells(scenario, name, sites, ""))
+            return Remedy(f"Free {these}", _with_cells(scenario, name, sites, None))
         case "min_clients":
-            return Remedy(
-                f"Drop the minimum at {these}", _with_cells(scenario, name, sites, np.nan)
-            )
+            return Remedy(f"Drop the minimum at {these}", _with_cells(scenario, name, sites, None))
         case "start":
             return Remedy(f"Add a unit at {these}", _with_cells(scenario, name, value, 1.0))
         case "split":
@@ -68,8 +67,5 @@ def _more_capacity(scenario: Scenario, raised: dict[int, float]) -> Remedy:
     )
 
 
-def _with_cells(scenario: Scenario, field: str, rows: Ints, values: object) -> Scenario:
-    sites = scenario.sites
-    cells = sites.given.get(field, np.full(len(sites), np.nan)).copy()
-    cells[rows] = values
-    return replace(scenario, sites=sites.with_columns(**{field: cells}))
+def _with_cells(scenario: Scenario, field: str, rows: Ints, values: ArrayLike | None) -> Scenario:
+    return replace(scenario, sites=scenario.sites.with_cells(field, rows, values))

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from facviz.model.arrays import Ints
+from facviz.model.arrays import NO_ROWS, Ints
 from facviz.model.errors import LEAVE_OUT, Conflict, InputError, OutOfTime
 from facviz.model.points import Points
 from facviz.model.wording import count, listing, number, quoted
@@ -13,7 +13,6 @@ from facviz.problems.constrained.instance import LimitedProblem
 from facviz.problems.constrained.terms import Terms
 
 _FLOW_UNITS = 1e9
-_NO_ROWS = np.empty(0, dtype=np.int64)
 
 
 def refuse_by_totals(terms: Terms) -> None:
@@ -34,7 +33,7 @@ def refuse_by_totals(terms: Terms) -> None:
             f"the total capacity is {number(total, 10)}, and the demand to serve is {needed}. "
             "Raise the capacities, add sites, or serve less of the demand.",
             f"the sites together hold {number(total, 5)}, and the demand to serve is {to_serve}",
-            _NO_ROWS,
+            NO_ROWS,
             terms.usable,
         )
     largest = np.sort(terms.capacity[np.setdiff1d(terms.usable, required)])[::-1][:spare]
@@ -150,8 +149,7 @@ def _short_of_capacity(
 
 
 def _out_of_reach(message: str, clients: Ints) -> Conflict:
-    cause = f"no site can reach {count(len(clients), 'demand point')}"
-    return Conflict(message, cause, (LEAVE_OUT, None), clients=clients)
+    return Conflict(message, easing=(LEAVE_OUT, None), clients=clients)
 
 
 def no_plan(terms: Terms, *, proven: bool) -> InputError:

@@ -5,23 +5,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from facviz.model.arrays import Bools, Floats, Ints
+from facviz.model.arrays import NO_ROWS, Bools, Floats, Ints
 from facviz.model.errors import LEAVE_OUT, Easing
+from facviz.model.tolerance import rounded_up
 from facviz.problems.common.reaching import reaching_sites, unreached
 from facviz.problems.constrained.terms import Terms
 
 _HEADROOM = 1.03
 """With no room to spare, the search would have to find that very packing."""
 _PIECES_A_SITE = 20
-_NO_ROWS = np.empty(0, dtype=np.int64)
 
 
 class Shortage(NamedTuple):
     """The clients or sites at which the greedy plan breaks a limit, if it breaks one."""
 
     easing: Easing | None
-    clients: Ints = _NO_ROWS
-    sites: Ints = _NO_ROWS
+    clients: Ints = NO_ROWS
+    sites: Ints = NO_ROWS
 
 
 def shortage_of(terms: Terms, *, of_capacity: bool = False) -> Shortage:
@@ -45,7 +45,7 @@ def shortage_of(terms: Terms, *, of_capacity: bool = False) -> Shortage:
         sites = np.append(reaching, largest[: max(0, most - len(reaching))])
     loads = _loads(terms, sites, links[sites], weights, spared)
     overfilled = np.flatnonzero(loads > terms.capacity[sites])
-    raised = {int(sites[place]): _rounded_up(_HEADROOM * loads[place]) for place in overfilled}
+    raised = {int(sites[place]): rounded_up(_HEADROOM * loads[place], 2) for place in overfilled}
     return Shortage(("capacity", raised) if raised else None, sites=sites[overfilled])
 
 
@@ -78,9 +78,3 @@ def _loads(terms: Terms, sites: Ints, links: Bools, weights: Floats, spared: flo
             else:
                 loads[place] += size
     return loads
-
-
-def _rounded_up(value: float) -> float:
-    """To two significant digits."""
-    decimals = 1 - math.floor(math.log10(value))
-    return round(math.ceil(value * 10.0**decimals) / 10.0**decimals, decimals)

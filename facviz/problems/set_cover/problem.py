@@ -3,18 +3,16 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from decimal import ROUND_CEILING, Context
 from typing import Any
 
 import numpy as np
 
 from facviz.model.arrays import Floats, Ints
 from facviz.model.errors import InputError
-from facviz.model.fields import LARGEST
 from facviz.model.outcome import GivenPlan, Instance, Solution
 from facviz.model.scenario import Scenario
 from facviz.model.spaces import Geometric
-from facviz.model.tolerance import TIE
+from facviz.model.tolerance import rounded_up
 from facviz.model.wording import count, number
 from facviz.problems.common import money
 from facviz.problems.constrained.limits import Limits
@@ -49,7 +47,7 @@ def prepare(scenario: Scenario, settings: Mapping[str, Any]) -> Instance:
     must = np.isinf(scenario.clients.penalty) & (settings.get("share", 1.0) == 1)
     if radius is None and scenario.costs is None:
         needed = distance[must & np.isfinite(distance)].max(initial=0.0)
-        radius = _rounded_up(max(needed, _usual_radius(scenario)), 2)
+        radius = rounded_up(max(needed, _usual_radius(scenario)), 2)
         notes.append(
             f"No radius was given, so {_length(scenario, radius)} was worked out from the data. "
             "Set radius to change it."
@@ -96,12 +94,6 @@ def _usual_radius(scenario: Scenario) -> float:
     return float(np.median([np.partition(row, neighbours)[neighbours] for row in rows]))
 
 
-def _rounded_up(length: float, digits: int) -> float:
-    """Round up, so that the figure which is shown does reach."""
-    rounded = Context(digits, ROUND_CEILING).create_decimal(length * (1 - TIE / 2))
-    return min(float(rounded), LARGEST)
-
-
 def _length(scenario: Scenario, length: float) -> str:
     return number(length, 6) + (" km" if scenario.space == "earth" else "")
 
@@ -114,7 +106,7 @@ def _out_of_reach(scenario: Scenario, lost: Ints, nearest: Ints, distance: Float
         f"{scenario.clients.describe(row)} has no link to a site that may be used"
         if math.isinf(distance[row])
         else f"{scenario.clients.describe(row)} is "
-        f"{_length(scenario, _rounded_up(distance[row], 4))} from its nearest "
+        f"{_length(scenario, rounded_up(distance[row], 4))} from its nearest "
         f"{scenario.sites.describe(nearest[row])}"
         for row in lost[:_CLIENTS_NAMED]
     ]
@@ -122,7 +114,7 @@ def _out_of_reach(scenario: Scenario, lost: Ints, nearest: Ints, distance: Float
         reasons.append(f"and {len(lost) - _CLIENTS_NAMED:,} more")
     fix = "Add a link"
     if math.isfinite(farthest := distance[lost[0]]):
-        fix = f"Raise the radius to {_length(scenario, _rounded_up(farthest, 4))}"
+        fix = f"Raise the radius to {_length(scenario, rounded_up(farthest, 4))}"
     return (
         f"{count(len(lost), 'client')} cannot be covered: {'; '.join(reasons)}. "
         f"{fix}, add or allow a site, or give such clients a penalty."

@@ -118,8 +118,7 @@ def _refuse_unlinked(scenario: Scenario, outliers: int) -> None:
         )
         if (starving := starved & ~sites.forbidden & linked[:, cut_off].any(axis=1)).any():
             raise _minimums_unmet(message, starving)
-        cause = f"no site can reach {count(int(cut_off.sum()), 'demand point')}"
-        raise Conflict(message, cause, (LEAVE_OUT, None), clients=np.flatnonzero(cut_off))
+        raise Conflict(message, easing=(LEAVE_OUT, None), clients=np.flatnonzero(cut_off))
 
 
 GOAL = PlanGoal(
