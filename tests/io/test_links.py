@@ -16,6 +16,12 @@ def test_a_link_of_version_1_opens_whole():
     assert scenario.costs.tolist() == [[1, 7], [13, 5]]
 
 
+def test_a_link_of_version_2_opens_whole():
+    scenario = links.unpack((SAMPLES / "link-v2.txt").read_text().strip())
+    assert (scenario.unit, len(scenario.zones)) == ("minutes", 2)
+    assert scenario == facviz.load(SAMPLES / "scenario-v2.json")
+
+
 def test_a_link_holds_an_editors_worth_of_points_and_no_more():
     scenario = generate("uniform", 200, 30)
     assert links.unpack(links.pack(scenario)) == scenario

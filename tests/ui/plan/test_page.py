@@ -8,7 +8,9 @@ import shapely
 
 from facviz import Scenario, examples
 from facviz.model import editing
+from facviz.model.errors import OutOfTime
 from facviz.planning.goals import GOALS
+from facviz.planning.plan import make_plan
 from tests.planning.support import on_a_line
 
 PAIR = on_a_line({"a": 1, "b": 7}, {"A": 0, "B": 5}, algorithm="disk/best")
@@ -135,6 +137,22 @@ def test_an_impossible_plan_is_a_sentence_marks_and_a_button(
     assert (marks["clients"], [row for row, _ in marks["sites"]]) == marked
     assert PLANNED in tab.press(button).text
     assert ("1 of 2 left out" in tab.text) == bool(marked[0])
+
+
+def test_with_nobody_in_reach_and_nothing_to_undo_the_button_picks_the_site_tool(open_tab):
+    tab = open_tab("plan", replace(PAIR, sites=PAIR.sites.with_columns(max_radius=0.5)))
+    assert tab.press("Add a site").data["tool"]["name"] == "site"
+
+
+def test_a_search_with_no_plan_in_time_offers_more_time(open_tab, monkeypatch):
+    def slow(scenario, goal, deadline):
+        if deadline.seconds < 100:
+            raise OutOfTime("no plan was found in time.")
+        return make_plan(scenario, goal, deadline)
+
+    monkeypatch.setattr("facviz.ui.plan.state.make_plan", slow)
+    tab = open_tab("plan", replace(PAIR, parameters={"mast_cost": 0.123}))
+    assert PLANNED in tab.press("Search four times as long").text
 
 
 def test_demand_that_is_deleted_as_out_of_reach_stays_on_record(open_tab):
