@@ -18,6 +18,7 @@ class PlannerParams:
     polishing_temperature: float = 0.1
     easy_disks: int = 30  # an LP with about so few fractional disks needs no Lagrangian
     classroom_clients: int = 250  # HiGHS copes with so few sooner than the Lagrangian compiles
+    sparse_below: float = 0.2  # with a smaller share of the pairs linked, regions come first
     rough_gain: float = 0.003  # at which the ascent stops, and a tree's cuts take over
     fresh_dives: int = 3
     rebuilding_share: float = 0.3  # of the time
@@ -44,6 +45,23 @@ class DivingParams:
     ceiling: float = 1.008  # times the plan's cost, where a rebuild gives up
     negligible: float = 0.005  # spending that ends a dive, in shares of the bound a site
     most_slack: float = 1.5  # the reduced cost, in such shares, up to which disks are looked at
+
+
+@dataclass(frozen=True)
+class RegionalSearchParams:
+    """The stages on sparse links. A region's size is the number of disks that the LP buys in it."""
+
+    first_disks: float = 2.5
+    most_regions: int = 60  # roughly, in the first stage
+    fewest_regions: int = 4  # with fewer, one tree does better
+    growth: float = 1.7  # of the size, from stage to stage
+    least_growth: float = 1.15
+    effort_exponent: float = 2.3  # the proofs' time grows with this power of the size
+    proving_share: float = 0.8  # of the time, that the last stage's proofs are meant to take
+    easy_disks: float = 5.0  # a larger region gets more tries, in proportion
+    sweeps: int = 10
+    tries_a_sweep: int = 100  # in each region
+    rate_spread: float = 0.08  # log-normal, of a sweep's price of unserved demand
 
 
 @dataclass(frozen=True)

@@ -23,6 +23,15 @@ MOST_DISKS = room_for(4_000)
 """HiGHS takes a few kilobytes for each, so a larger model would not fit in memory."""
 
 
+def add_nested_disks(program: Program, sites: Ints, prices: Floats) -> Ints:
+    """Add a variable u for each disk, not yet integer. They come in order of site and radius."""
+    outer, increments = np.flatnonzero(sites[1:] == sites[:-1]) + 1, prices.copy()
+    increments[outer] -= prices[outer - 1]
+    disks = program.add_variables(increments)
+    program.at_most(disks[outer], disks[outer - 1])
+    return disks
+
+
 class IntegerModel:
     """A binary variable for each disk says that its site reaches at least so far.
 
@@ -88,13 +97,9 @@ class IntegerModel:
     def _build(self, program: Program, sites: Ints, radii: Floats, known: Floats) -> Floats:
         """State the model, and return the known plan as values of its variables."""
         problem, clients = self.problem, self.clients
-        prices = problem.prices(sites, radii)
-        outer = np.flatnonzero(sites[1:] == sites[:-1]) + 1
-        prices[outer] -= prices[outer - 1]
-        program.add_variables(prices, integer=True)
+        program.make_integer(add_nested_disks(program, sites, problem.prices(sites, radii)))
         optional = np.flatnonzero(np.isfinite(problem.penalty[clients]))
         unserved = program.add_variables(problem.penalty[clients[optional]])
-        program.at_most(outer, outer - 1)
         rows, columns = [optional[:0]], [optional[:0]]
         for site, first, count in zip(
             *np.unique(sites, return_index=True, return_counts=True), strict=True

@@ -3,6 +3,10 @@
 from dataclasses import dataclass
 
 from facviz.model.memory import room_for
+from facviz.solvers.subgradient import SubgradientParams
+
+_RELAXING = SubgradientParams(most_steps=400, patience=8, averaging=0.05)
+_BY_REGIONS = SubgradientParams(most_steps=100)
 
 
 @dataclass(frozen=True)
@@ -72,6 +76,29 @@ class ColumnGenerationParams:
     most_rows: int = 12_000
     most_joining_disks: int = 2_500
     most_sampled: int = 15_000  # with more clients or sites, a round looks at a sample of them
+
+
+@dataclass(frozen=True)
+class RegionParams:
+    """The Lagrangian by regions. A try is one move of a region's local search."""
+
+    relaxing: SubgradientParams = _RELAXING
+    most_relaxing_runs: int = 12
+    least_gain: float = 3e-4  # the share of the bound that such a run must gain
+    averaged_plans: int = 150  # of the last steps, which stand for the LP's solution
+
+    ascending: SubgradientParams = _BY_REGIONS
+    runs: int = 4
+    remembered_plans: int = 60
+    tries_a_step: int = 4
+    tries_between_runs: int = 100
+
+    tries_before_proof: int = 300
+    steps_before_proof: int = 600  # towards the duals that rule out disks
+    price_step: float = 2.0  # between a site's disks that a proof branches on
+    turns: float = 3.0  # a region's proof may take so many times its even share of the time
+    most_threads: int = 4
+    is_compiled: bool = True
 
 
 ASCENT, TREE = AscentParams(), TreeParams()

@@ -24,7 +24,7 @@ def best(instance: Instance, deadline: Deadline) -> Outcome:
         return search_large(instance, problem, deadline)
     planner = Planner(instance, deadline.share(0.99))
     params = planner.params
-    planner.improve()
+    planner.improve(enough=params.good_enough)
     planner.branch(planner.deadline, params.good_enough)
     is_good = planner.within(params.good_enough)
     seconds = params.polish_seconds if is_good else params.proving_seconds

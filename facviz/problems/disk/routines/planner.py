@@ -1,6 +1,7 @@
 """The stages that disk/best and disk/exact are made of, and the record of what each gained."""
 
 from collections.abc import Iterable
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -27,6 +28,7 @@ from facviz.problems.disk.routines.dual_ascent import raise_duals
 from facviz.problems.disk.routines.guessing import Guessing
 from facviz.problems.disk.routines.local_search import BYTES_A_PAIR, LocalSearch
 from facviz.problems.disk.routines.pruning import guarantee_of, prune_and_expand
+from facviz.problems.disk.routines.regional_search import RegionalSearch
 
 Source = Literal["trim", "exchange", "rounding", "branching", "earlier"]
 
@@ -38,15 +40,15 @@ _LEFT_OUT = Notice(
 class Planner:
     """Starts from the primal-dual plan. `plan` only gets cheaper and `bound` only rises.
 
-    `relaxed` is the bound before any branching, and `lagrangian` is set where the LP was slow or
-    very fractional.
+    `relaxed` is the bound before any regions or branching, and `lagrangian` is set where the LP was
+    slow or very fractional.
     """
 
     def __init__(self, instance: Instance, deadline: Deadline) -> None:
         self.problem = problem = DiskProblem.of(instance)
         self.params, self._diving = instance.tuning(PlannerParams), instance.tuning(DivingParams)
         self._ascent, self._branching = instance.tuning(AscentParams), instance.tuning(TreeParams)
-        started = clock()
+        self._instance, started = instance, clock()
         disks = Disks(problem, deadline, BYTES_A_PAIR)
         if problem.cover < 1:
             share = 0.25 if problem.space.is_metric else 0.05  # only a metric has a factor to prove
@@ -84,11 +86,18 @@ class Planner:
         """Whether the plan is proven optimal, or within `gap` of the bound before branching."""
         return self.cost <= max(self.bound.value * (1 + OPTIMAL), self.relaxed.value * (1 + gap))
 
-    def improve(self, reserve: float = 0.0) -> None:
-        """Find a good plan, and leave at least the `reserve` of the time for branching."""
+    def improve(self, reserve: float = 0.0, enough: float = 0.0) -> None:
+        """Find a good plan, and leave the `reserve` of the time for branching.
+
+        Regions branch for themselves, and cut the time short once they prove the gap `enough`.
+        """
         first = self.problem.solution(self.plan) if self.improvements else self.first
         self.deadline.report("A first plan", self.cost, self.bound.value, first)
-        self._relax(0.35 * (1 - reserve))
+        is_easy, space = self._solve_lp(), self.problem.space
+        density = space.link_count / max(1, space.site_count * space.client_count)
+        if density < self.params.sparse_below and not is_easy and not self.deadline.spent:
+            self._search_regions(enough)
+        self._relax(is_easy, 0.35 * (1 - reserve))
         self.descend()
         rest = self.deadline.share(1 - reserve)
         if self.lagrangian and self.search.is_compiled and not self.relaxation.solved:
@@ -111,16 +120,37 @@ class Planner:
     def trim(self) -> None:
         self._keep("trim", self.search.trims(self.deadline.share(0.1)))
 
-    def _relax(self, share: float) -> None:
-        """Solve the LP and, if it is hard, give the Lagrangian this `share` of the time."""
+    def _solve_lp(self) -> bool:
+        """Return whether it was easy. A slow one is given up."""
         relaxation, deadline = self.relaxation, self.deadline
         most_disks = QUICK_LP_DISKS // 2 if self.search.is_compiled else QUICK_LP_DISKS
         solved = relaxation.solve(deadline.share(0.25), most_disks)
-        sites, radii, fractions = relaxation.fractional_disks()
+        fractions = relaxation.fractional_disks()[2]
         is_small = len(self.problem.clients) <= self.params.classroom_clients
         is_near_whole = len(fractions) - fractions.sum() <= self.params.easy_disks
-        is_easy = solved and (is_small or is_near_whole)
-        if not is_easy and not deadline.spent:
+        return bool(solved and (is_small or is_near_whole))
+
+    def _search_regions(self, enough: float) -> None:
+        """Run stages of larger and larger regions, for as long as they raise the bound."""
+        self.trim()
+        regions = RegionalSearch(self._instance, self.search.disks, self.relaxation.size)
+        regions.decomposition.relax(self.relaxation, self.cost, self.deadline.share(0.4))
+        self.bound = self.relaxed = self.relaxation.bound()
+        adopt, before = partial(self.adopt, source="exchange"), -np.inf
+        while self.bound.value > before and not (self.within() or self.deadline.spent):
+            if not regions.split(self.plan, self.deadline):
+                break
+            regions.sweep(self.plan, adopt, self.deadline.share(0.2))
+            before = self.bound.value
+            self._prove(regions.stage(self.cost, adopt, self.deadline))
+            if self.cost <= self.bound.value * (1 + enough):
+                self.deadline = self.deadline.at_most(self.params.proving_seconds)
+
+    def _relax(self, is_easy: bool, share: float) -> None:
+        """If the LP was hard, give the Lagrangian this `share` of the time."""
+        relaxation, deadline = self.relaxation, self.deadline
+        sites, radii, _ = relaxation.fractional_disks()
+        if not (is_easy or deadline.spent or self.within()):
             stage = deadline.share(share).at_most(self.params.longest_stage_seconds)
             self.lagrangian = ascend(relaxation, stage, self.params.rough_gain, self._ascent)
         if self.lagrangian:
@@ -129,7 +159,9 @@ class Planner:
             plans = np.array([table.plan_of(rounded(level)) for level in (0.1, 0.25, 0.5, 0.75)])
             sites, radii = np.nonzero(plans >= 0)[1], plans[plans >= 0]
         self.search.favour(sites, radii)
+        by_regions = self.bound.value
         self.bound = self.relaxed = relaxation.bound()
+        self._prove(by_regions)
 
     def descend(self) -> None:
         """Drop, shrink and exchange disks, and then see whether rounding the LP does better."""
