@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from facviz.ui import controls, player, reporting, runs, sources
+from facviz.ui import controls, downloads, player, runs, sources
 from facviz.ui.explore import results, tables
 from facviz.ui.shell import set_up
 
@@ -17,7 +17,7 @@ with st.sidebar:
     controls.pick_algorithm(workspace)
     controls.settings_of(workspace, [entry], run.parameters if run else {})
     sources.pick_example(workspace)
-    reporting.follow()
+    downloads.follow()
     sources.file_menus(workspace, run)
     if workspace.scenario.on_earth:
         controls.tiles_switch(workspace)

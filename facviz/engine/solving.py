@@ -104,14 +104,7 @@ def _run(
     start: Solution | None = None,
 ) -> Run:
     started = time.perf_counter()
-    goal = entry.problem.goal
-    if goal and isinstance(scenario, Scenario):
-        # These are slow, so they come with progress and Stop here, and `prepare` finds them kept.
-        settings = _settings(scenario, entry, parameters)
-        if goal.takes_radio(settings) and radio.is_per_link(scenario):
-            radio.needs_of(scenario, deadline)
-        if any(p.role is Role.BACKHAUL and settings[p.name] for p in entry.parameters):
-            with_hops(scenario, deadline)
+    trace_links(scenario, entry, parameters, deadline)
     instance = prepare(scenario, entry, parameters)
     while entry.variant and entry.needs_variant(instance):
         entry = entry.variant
@@ -123,6 +116,18 @@ def _run(
     notices = (*ignored.values(), *_unused(scenario), *instance.notes, *outcome.warnings, *reason)
     run = Run(scenario, entry, instance, outcome, outcome.bound, checks, notices, seconds, ignored)
     return with_reception(run)
+
+
+def trace_links(
+    scenario: Scenario, entry: Algorithm, parameters: Mapping[str, Any], deadline: Deadline
+) -> None:
+    """Work out the losses and hops with progress and Stop, so that `prepare` finds them kept."""
+    if (goal := entry.problem.goal) and isinstance(scenario, Scenario):
+        settings = _settings(scenario, entry, parameters)
+        if goal.takes_radio(settings) and radio.is_per_link(scenario):
+            radio.needs_of(scenario, deadline)
+        if any(p.role is Role.BACKHAUL and settings[p.name] for p in entry.parameters):
+            with_hops(scenario, deadline)
 
 
 def _telling_coverage(deadline: Deadline, demand: float) -> Deadline:

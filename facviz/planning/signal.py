@@ -9,7 +9,12 @@ from typing import Any
 import numpy as np
 
 from facviz import radio
-from facviz.engine.interference import quality_at, shows_interference, skips_faint_links
+from facviz.engine.interference import (
+    has_interference,
+    quality_at,
+    shows_interference,
+    skips_faint_links,
+)
 from facviz.engine.result import Run
 from facviz.engine.transmitters import (
     ROUNDING_DB,
@@ -142,6 +147,12 @@ def prepare_interference(run: Run, deadline: Deadline) -> None:
     _prepare_quality(senders, Paths(run.scenario), deadline)
     if has_signal_map(run):
         _prepare_quality(senders, _cell_paths(run.scenario, senders), deadline)
+
+
+def prepare_reception(run: Run, deadline: Deadline) -> None:
+    """Work out the losses behind each client's level, sector and SINR, with progress."""
+    if has_interference(run) or radio.has_antennas(run.scenario):
+        _prepare_quality(transmitters_of(run), Paths(run.scenario), deadline)
 
 
 def _prepare_quality(senders: Transmitters, paths: Paths, deadline: Deadline) -> None:

@@ -5,7 +5,7 @@ import threading
 import time
 from collections.abc import Callable, Hashable
 from functools import cache
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar, cast
 
 import streamlit as st
 
@@ -101,6 +101,7 @@ def watch(
     seconds: float = DEFAULT_TIME_LIMIT,
     weight: int = 0,
     heavy: bool = False,
+    runs: int = 1,
     may_hang: bool = False,
     salvage: Callable[[Solution, Deadline], _Result] | None = None,
 ) -> Job[_Result]:
@@ -109,11 +110,11 @@ def watch(
     A browser watches one job in each `slot`. The job that it watched there before is cancelled,
     if nobody else is waiting for it. `work` is pickled for another process, so it holds only
     what it needs, and must not call Streamlit. Unless it is `heavy`, or has the `weight` of a
-    large scenario, it waits behind no heavy work. A user's own code `may_hang`.
+    large scenario, it waits behind no heavy work. A user's own code `may_hang`. That, and work
+    of several `runs`, is never tried on a thread of the server.
     """
-    watched: _Watch | None = st.session_state.get(f"job:{slot}")
-    if watched and watched.key == key and not watched.job.abandoned:
-        return watched.job
+    if is_watching(slot, key):
+        return cast(Job[_Result], st.session_state[f"job:{slot}"].job)
     release(slot)
     with _lock:
         job = _jobs.get(key)
@@ -121,13 +122,18 @@ def watch(
             session = st.session_state.get("session")
             owner = session.token if session else compat.session_id()
             job = Job(work, seconds, owner=owner, salvage=salvage)
-            _jobs.put(key, job, max(weight, _LEAST_WEIGHT))
+            _jobs.put(key, job, max(weight * runs, _LEAST_WEIGHT))
             _unfinished[job] = time.monotonic()
             is_small = not heavy and weight <= _CLASSROOM_WEIGHT
-            pool().submit(job, is_small=is_small, may_hang=may_hang)
+            pool().submit(job, is_small=is_small, needs_worker=may_hang or runs > 1)
         job.watchers.append(compat.session_id())
     st.session_state[f"job:{slot}"] = _Watch(key, job)
     return job
+
+
+def is_watching(slot: str, key: Hashable) -> bool:
+    watched: _Watch | None = st.session_state.get(f"job:{slot}")
+    return bool(watched and watched.key == key and not watched.job.abandoned)
 
 
 def release(slot: str) -> None:

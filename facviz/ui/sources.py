@@ -10,9 +10,10 @@ from facviz.engine.result import Run
 from facviz.examples.generators import LAYOUTS, generate
 from facviz.model import editing
 from facviz.model.errors import InputError
+from facviz.planning.signal import has_footprints
 from facviz.planning.wording import field_label
 from facviz.problems import catalog
-from facviz.ui import reporting
+from facviz.ui import downloads
 from facviz.ui.controls import bound_to
 from facviz.ui.saving.my_plans import my_plans_menu
 from facviz.ui.shell import page, plain, show_error
@@ -83,10 +84,16 @@ def download_buttons(run: Run) -> None:
         for export in exports:
             name = f"{run.scenario.name or 'facviz'} {export.kind}.{export.extension}"
             if export.kind == "report":
-                st.button(export.label, on_click=reporting.ask, args=(run, None, name), width=240)
+                ask = partial(downloads.ask_for_report, run, None, name)
+            elif export.trace and has_footprints(run):
+                ask = partial(downloads.ask_for_export, run, export, name)
+            else:
+                write = partial(export.write_short or export.write, run)
+                st.download_button(
+                    export.label, write, name, export.mime, on_click="ignore", width=240
+                )
                 continue
-            write = partial(export.write_short or export.write, run)
-            st.download_button(export.label, write, name, export.mime, on_click="ignore", width=240)
+            st.button(export.label, on_click=ask, width=240)
 
 
 def _new_menu(workspace: Workspace) -> None:

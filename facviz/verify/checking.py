@@ -54,7 +54,7 @@ def check(
             data = file_bytes(name)
         return check_upload(scenario, data, name, algorithm, parameters, deadline, options)
     if isinstance(plan, Mapping) and is_result(plan):
-        return recheck(scenario, plan, algorithm, parameters)
+        return recheck(scenario, plan, algorithm, parameters, deadline)
     if not hasattr(plan, "iloc"):
         raise InputError("check needs a file, a result from Run.to_dict, or a DataFrame of sites.")
     from facviz.readers.frames import table_of_frame
@@ -77,7 +77,7 @@ def check_upload(
     with naming(name, "plan"):
         content = _parsed(data, options)
     if isinstance(content, Mapping):
-        return recheck(scenario, content, algorithm, parameters)
+        return recheck(scenario, content, algorithm, parameters, deadline)
     return _scored(scenario, content, name, options, algorithm, parameters, deadline)
 
 

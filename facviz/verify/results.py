@@ -10,8 +10,9 @@ import numpy as np
 
 from facviz.engine.reception import with_reception
 from facviz.engine.result import Run
-from facviz.engine.solving import prepare
+from facviz.engine.solving import prepare, trace_links
 from facviz.model.arrays import Ints
+from facviz.model.deadline import Deadline
 from facviz.model.errors import InputError
 from facviz.model.notices import Notice
 from facviz.model.outcome import Bound, Check, Guarantee, Instance, Outcome, Solution
@@ -54,6 +55,7 @@ def recheck(
     result: Mapping[str, Any],
     algorithm: str | None,
     parameters: Mapping[str, Any],
+    deadline: Deadline,
 ) -> Run:
     """Return the result as a run, whose checks say whether the plan and each claim hold."""
     entry = _entry(algorithm or result.get("algorithm") or scenario.algorithm)
@@ -74,6 +76,7 @@ def recheck(
     ]
     try:
         try:
+            trace_links(scenario, entry, settings | dict(parameters), deadline)
             instance = prepare(scenario, entry, settings | dict(parameters))
         except InputError as error:
             # If this is refused too, the fault is not the result's.

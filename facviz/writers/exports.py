@@ -7,13 +7,16 @@ from importlib import import_module
 
 from facviz import radio
 from facviz.engine.result import Run
+from facviz.model.deadline import Deadline
 from facviz.model.errors import InputError, suggestion
 from facviz.model.scenario import Scenario
 from facviz.model.wording import quoted
-from facviz.planning.signal import has_signal_map
+from facviz.planning.signal import has_signal_map, prepare_reception, prepare_signal_map
 from facviz.writers import documents, maps, tables
 from facviz.writers.rounding import FOR_PEOPLE
 from facviz.writers.workbook import workbook
+
+_Trace = Callable[[Run, Deadline], None]
 
 _NO_SIGNAL = (
     "a map of the signal needs a coverage plan under a radio model, and no table of costs or "
@@ -34,7 +37,10 @@ _MIME = {
 @dataclass(frozen=True)
 class Export:
     """`extension` has no dot. With `on_earth` it needs longitude and latitude, and with
-    `of_signal` a radio plan too. `write_short` writes fewer digits, for people to read."""
+    `of_signal` a radio plan too. `write_short` writes fewer digits, for people to read.
+
+    `trace` works out, with progress, the losses that the file needs and the plan did not.
+    """
 
     label: str
     kind: str
@@ -43,6 +49,7 @@ class Export:
     on_earth: bool = False
     of_signal: bool = False
     write_short: Callable[[Run], bytes] | None = None
+    trace: _Trace | None = None
 
     @property
     def mime(self) -> str:
@@ -72,27 +79,38 @@ def _from(module: str, function: str) -> Callable[[Run], bytes]:
 
 
 def _rounding(
-    label: str, kind: str, extension: str, write: Callable[..., bytes], on_earth: bool = False
+    label: str,
+    kind: str,
+    extension: str,
+    write: Callable[..., bytes],
+    trace: _Trace | None = None,
+    on_earth: bool = False,
 ) -> Export:
     short = partial(write, digits=FOR_PEOPLE)
-    return Export(label, kind, extension, write, on_earth, write_short=short)
+    return Export(label, kind, extension, write, on_earth, write_short=short, trace=trace)
 
 
-_SIGNAL = "writers.signal"
+def _of_signal(label: str, kind: str, extension: str, function: str) -> Export:
+    write = _from("writers.signal", function)
+    return Export(label, kind, extension, write, True, True, trace=prepare_signal_map)
+
+
+def _prepare_map(run: Run, deadline: Deadline) -> None:
+    prepare_reception(run, deadline)
+    prepare_signal_map(run, deadline)
+
 
 # The first entry with an extension is that extension's default.
 EXPORTS = (
     Export("Result (JSON)", "result", "json", documents.result_json),
     _rounding("Sites (CSV)", "sites", "csv", tables.sites_csv),
-    _rounding("Assignments (CSV)", "assignments", "csv", tables.assignments_csv),
-    _rounding("Sites and assignments (Excel)", "result", "xlsx", workbook),
-    _rounding("Map (GeoJSON)", "result", "geojson", maps.geojson, on_earth=True),
-    _rounding("Map (KML)", "result", "kml", maps.kml, on_earth=True),
-    Export("Signal (GeoTIFF)", "signal", "tif", _from(_SIGNAL, "geotiff"), True, True),
-    Export("Signal (KMZ)", "signal", "kmz", _from(_SIGNAL, "kmz"), True, True),
-    Export(
-        "Footprints (GeoJSON)", "footprints", "geojson", _from(_SIGNAL, "footprints"), True, True
-    ),
+    _rounding("Assignments (CSV)", "assignments", "csv", tables.assignments_csv, prepare_reception),
+    _rounding("Sites and assignments (Excel)", "result", "xlsx", workbook, prepare_reception),
+    _rounding("Map (GeoJSON)", "result", "geojson", maps.geojson, _prepare_map, on_earth=True),
+    _rounding("Map (KML)", "result", "kml", maps.kml, _prepare_map, on_earth=True),
+    _of_signal("Signal (GeoTIFF)", "signal", "tif", "geotiff"),
+    _of_signal("Signal (KMZ)", "signal", "kmz", "kmz"),
+    _of_signal("Footprints (GeoJSON)", "footprints", "geojson", "footprints"),
     Export("Player (HTML)", "player", "html", _from("view.playback.page", "player_page")),
     Export("Report (HTML)", "report", "html", _from("view.report.page", "report_page")),
     Export(

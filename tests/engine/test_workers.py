@@ -28,8 +28,8 @@ def pool():
     pool.close()
 
 
-def submitted(pool, work, is_small=False, may_hang=False, **options):
-    pool.submit(task := Task(work, 30, **options), is_small=is_small, may_hang=may_hang)
+def submitted(pool, work, is_small=False, needs_worker=False, **options):
+    pool.submit(task := Task(work, 30, **options), is_small=is_small, needs_worker=needs_worker)
     return task
 
 
@@ -73,9 +73,9 @@ def test_owners_take_turns_and_small_work_waits_for_nobody(pool):
 
 def test_a_small_run_that_may_hang_waits_behind_no_heavy_one_and_can_be_killed(pool):
     heavy = under_way(pool, lambda deadline: deadline.cancel.wait())
-    hanging = under_way(pool, lambda _: time.sleep(999), is_small=True, may_hang=True)
+    hanging = under_way(pool, lambda _: time.sleep(999), is_small=True, needs_worker=True)
     assert hanging.pid not in (None, heavy.pid)
-    behind = submitted(pool, print, is_small=True, may_hang=True)
+    behind = submitted(pool, print, is_small=True, needs_worker=True)
     assert pool.place_of(behind) == 1
     for task in (behind, hanging):
         pool.stop(task)
@@ -84,6 +84,20 @@ def test_a_small_run_that_may_hang_waits_behind_no_heavy_one_and_can_be_killed(p
     assert not psutil.pid_exists(hanging.pid)
     pool.stop(heavy)
     assert heavy.result() is True
+
+
+def test_a_small_run_that_proves_slow_waits_behind_no_heavy_one(pool, monkeypatch):
+    monkeypatch.setattr("facviz.engine.workers.pool._QUICK_SECONDS", 0.05)
+    heavy, server = under_way(pool, lambda deadline: deadline.cancel.wait()), os.getpid()
+    queued = submitted(pool, lambda _: os.getpid())
+
+    def slow_on_a_thread(deadline):
+        return deadline.cancel.wait() if os.getpid() == server else os.getpid()
+
+    assert submitted(pool, slow_on_a_thread, is_small=True).result() not in (True, heavy.pid)
+    assert pool.place_of(queued) == 1
+    pool.stop(heavy)
+    assert queued.result() == heavy.pid
 
 
 def test_a_run_that_ignores_stop_is_killed_and_its_best_plan_is_kept(pool):

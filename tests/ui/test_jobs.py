@@ -8,7 +8,7 @@ import facviz
 from facviz.engine.workers.task import RunFailed
 from facviz.model.recent import Recent
 from facviz.planning.goals import GOALS
-from facviz.ui import compat, jobs, reporting
+from facviz.ui import compat, downloads, jobs
 from facviz.view.maps.plan import plan_scene
 from tests.ui.tab import Tab
 
@@ -95,7 +95,7 @@ def test_the_report_is_a_job_and_says_so_when_it_fails(monkeypatch):
     def fail(*_):
         raise RunFailed("its process ended.")
 
-    monkeypatch.setattr(reporting, "report_page", fail)
+    monkeypatch.setattr(downloads, "report_page", fail)
     tab = Tab("plan", facviz.load("three-masts"))
     tab.widgets("button", "Report")[0].click()
     assert "There is no report. Its process ended" in tab.run().text

@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import partial
 from itertools import count
 from typing import Any, Self
+from weakref import WeakSet
 
 from facviz.engine.workers.task import RunFailed, Task, outcome_of
 from facviz.engine.workers.worker import Ending, Patience, Worker
@@ -37,28 +38,32 @@ class Pool:
         self._turns = count(1)
         self._idle, self._is_closed = 0, False
         self._quick = threading.Semaphore(_QUICK_AT_ONCE)
-        self._spare: Pool | None = None
-        self._threads = [threading.Thread(target=self._serve, daemon=True) for _ in range(workers)]
-        for thread in self._threads:
-            thread.start()
+        self._small: WeakSet[Task[Any]] = WeakSet()
+        self._threads: list[threading.Thread] = []
+        for _ in range(workers):
+            self._start_worker(is_spare=False)
 
     @classmethod
     def from_environment(cls) -> Self:
         return cls(*settings_from_environment())
 
-    def submit(self, task: Task[Any], *, is_small: bool = False, may_hang: bool = False) -> None:
+    def submit(
+        self, task: Task[Any], *, is_small: bool = False, needs_worker: bool = False
+    ) -> None:
         """A small task waits behind no heavy one. If no worker is free, it is tried on a thread.
 
-        A thread cannot be killed, so small tasks that `may_hang` share one spare worker.
+        One that `needs_worker`, or proves slow on the thread, may use the spare worker. That
+        takes only small tasks, and is started when the first needs it.
         """
         with self._changed:
-            if self.size and not (is_small and self._idle <= len(self._waiting)):
+            is_crowded = self._idle <= len(self._waiting)
+            if self.size and (needs_worker or not (is_small and is_crowded)):
                 self._waiting.append(task)
-                self._changed.notify()
-                return
-            if self.size and may_hang:
-                self._spare = self._spare or Pool(1, self.run_megabytes, self._patience)
-                self._spare.submit(task)
+                if is_small:
+                    self._small.add(task)
+                if is_crowded and len(self._threads) == self.size and self._queue(only_small=True):
+                    self._start_worker(is_spare=True)
+                self._changed.notify_all()
                 return
         run = self._try_briefly if self.size else self._run_here
         threading.Thread(target=run, args=(task,), daemon=True).start()
@@ -66,14 +71,12 @@ class Pool:
     def place_of(self, task: Task[Any]) -> int | None:
         """Return its place in the queue, from 1, or None if it is not waiting."""
         with self._changed:
-            if task in self._waiting:
-                return self._queue().index(task) + 1
-        return self._spare.place_of(task) if self._spare else None
+            if task not in self._waiting:
+                return None
+            return self._queue(only_small=task in self._small).index(task) + 1
 
     def stop(self, task: Task[Any]) -> None:
         task.deadline.cancel.set()
-        if self._spare:
-            self._spare.stop(task)
         with self._changed:
             if task not in self._waiting:
                 return
@@ -91,16 +94,19 @@ class Pool:
             self._changed.notify_all()
         for thread in self._threads:
             thread.join()
-        if self._spare:
-            self._spare.close()
 
-    def _queue(self) -> list[Task[Any]]:
+    def _start_worker(self, *, is_spare: bool) -> None:
+        self._threads.append(threading.Thread(target=self._serve, args=(is_spare,), daemon=True))
+        self._threads[-1].start()
+
+    def _queue(self, only_small: bool) -> list[Task[Any]]:
         """Owners take turns: one with fewer tasks under way first, then the longest unserved."""
         load, ranks = Counter(task.owner for task in self._running), {}
         for task in self._waiting:
             ranks[task] = load[task.owner], self._served_at.get(task.owner, 0)
             load[task.owner] += 1
-        return sorted(self._waiting, key=ranks.__getitem__)
+        eligible = (task for task in self._waiting if task in self._small or not only_small)
+        return sorted(eligible, key=ranks.__getitem__)
 
     def _run_here(self, task: Task[Any]) -> None:
         task.finish(*outcome_of(task.work, task.deadline))
@@ -122,14 +128,14 @@ class Pool:
         if thread.is_alive():
             trial.cancel.set()
             if not task.deadline.cancel.is_set():
-                self.submit(task)
+                self.submit(task, is_small=True, needs_worker=True)
                 return
             thread.join(self._patience.after_stop)
         task.finish(*outcome or (None, Cancelled()))
 
-    def _serve(self) -> None:
+    def _serve(self, is_spare: bool) -> None:
         worker = self._standby(None)
-        while task := self._next_task():
+        while task := self._next_task(is_spare):
             try:
                 worker = self._run(task, worker)
             except OSError as error:
@@ -169,14 +175,14 @@ class Pool:
             worker.end()
         return Worker(self.run_megabytes, self._patience)
 
-    def _next_task(self) -> Task[Any] | None:
+    def _next_task(self, is_spare: bool) -> Task[Any] | None:
         with self._changed:
-            self._idle += 1
-            self._changed.wait_for(lambda: self._waiting or self._is_closed)
-            self._idle -= 1
-            if not self._waiting:
+            self._idle += not is_spare
+            self._changed.wait_for(lambda: self._queue(is_spare) or self._is_closed)
+            self._idle -= not is_spare
+            if not (queue := self._queue(is_spare)):
                 return None
-            self._waiting.remove(task := self._queue()[0])
+            self._waiting.remove(task := queue[0])
             self._running.append(task)
             self._served_at[task.owner] = next(self._turns)
             return task

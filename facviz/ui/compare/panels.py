@@ -70,7 +70,8 @@ def show_ranking(scenario: Scenario, entry: Algorithm) -> None:
         (scenario.fingerprint, "ranking", *(each.version for each in methods)),
         lambda deadline: _run_all(scenario, methods, deadline),
         seconds=_SECONDS_EACH * (len(methods) + 1),
-        weight=weight_of(scenario) * len(methods),
+        weight=weight_of(scenario),
+        runs=len(methods),
         may_hang=any(each.declaration for each in methods),
     )
     st.subheader(plain(f"{entry.problem.title}: every algorithm that applies"), anchor=False)

@@ -7,11 +7,13 @@ from itertools import count
 import streamlit as st
 
 from facviz.engine.scoring import InfeasiblePlan
-from facviz.model.errors import InputError
+from facviz.engine.workers.task import RunFailed
+from facviz.model.errors import InputError, Stopped
 from facviz.planning import comparison
 from facviz.planning.plan import Plan
 from facviz.ui import jobs
 from facviz.ui.controls import bound_to
+from facviz.ui.plan.reopening import reopen
 from facviz.ui.plan.state import PlanState
 from facviz.ui.plan.tables import show_table
 from facviz.ui.recent import weight_of
@@ -33,6 +35,8 @@ def show_kept_plans(state: PlanState) -> Emphasis | None:
         plans = _kept(state)
     except InputError as error:
         show_error(f"Your kept plans could not be opened: {error}")
+        return None
+    if plans is None:
         return None
     _keep_form(state, plans)
     _score_today(state)
@@ -68,17 +72,28 @@ def show_kept_plans(state: PlanState) -> Emphasis | None:
     return Emphasis(kept=None if is_shown else kept)
 
 
-def _kept(state: PlanState) -> dict[str, Plan]:
+def _kept(state: PlanState) -> dict[str, Plan] | None:
+    """Return nothing while one of them is still being opened."""
     saved, project = current_session().plans, state.workspace.document.project
     plans = {}
     for name, saved_at in saved.names(project).items():
+        slot = f"plan:opening:{name}"
         try:
-            plans[name] = saved.open(project or "", name, saved_at)
+            plan = saved.open(project or "", name, saved_at, partial(reopen, slot))
+        except (Stopped, RunFailed) as error:
+            show_error(f"“{name}” is not open yet: {error}")
+            jobs.offer_restart(slot)
+            return None
         except InputError as error:
             show_error(f"“{name}” could not be opened: {error}")
             st.button(
                 plain(f"Delete “{name}”"), on_click=state.guarded(_delete), args=(state, name)
             )
+            continue
+        if not isinstance(plan, Plan):
+            jobs.follow(plan, f"Opening “{name}”")
+            return None
+        plans[name] = plan
     return plans
 
 

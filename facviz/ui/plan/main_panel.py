@@ -6,7 +6,7 @@ from importlib.resources import files
 
 import streamlit as st
 
-from facviz.ui import compat, reporting, sources
+from facviz.ui import compat, downloads, sources
 from facviz.ui.controls import bound_to
 from facviz.ui.plan import inputs, insights, map_panel, question, signal, terrain
 from facviz.ui.plan.start import start_menu
@@ -37,7 +37,7 @@ def show_main_panel(state: PlanState) -> None:
                 show_error(state.workspace.notice)
             inputs.show_news(state)
             terrain.follow_fetch(state)
-            reporting.follow()
+            downloads.follow()
             if signal.needs_technology(state):
                 with st.container(horizontal=True, vertical_alignment="center"):
                     signal.ask_for_technology(state)
@@ -66,7 +66,7 @@ def _toolbar(state: PlanState) -> None:
             st.switch_page(page("explore"))
         menu = st.popover("Export", key="plan:export", on_change="rerun")
         asked = (plan.run, insights.known_curve(plan), f"{name} report.html") if plan else None
-        st.button("Report", on_click=reporting.ask, args=asked, disabled=plan is None)
+        st.button("Report", on_click=downloads.ask_for_report, args=asked, disabled=plan is None)
     if menu.open:
         with menu:
             st.text_input(

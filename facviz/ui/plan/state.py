@@ -11,8 +11,9 @@ import streamlit as st
 
 from facviz.engine.result import Run
 from facviz.engine.solving import run_of_draft
+from facviz.engine.workers.task import RunFailed
 from facviz.model import editing
-from facviz.model.errors import InputError
+from facviz.model.errors import InputError, Stopped
 from facviz.model.outcome import Solution
 from facviz.model.points import LeftOut
 from facviz.model.scenario import Scenario
@@ -21,6 +22,7 @@ from facviz.planning.goals import GOALS, Goal, goal_of
 from facviz.planning.plan import Plan, make_plan
 from facviz.planning.switching import switched
 from facviz.ui import jobs
+from facviz.ui.plan.reopening import LABEL, reopen
 from facviz.ui.recent import weight_of
 from facviz.ui.session import current_session
 from facviz.ui.workspace import Workspace
@@ -47,6 +49,7 @@ class PlanState:
     plan: Plan | None = None
     error: InputError | None = None
     job: jobs.Job[Plan] | None = None
+    task: str = "Planning"
 
     @property
     def scenario(self) -> Scenario:
@@ -126,9 +129,9 @@ def open_state(workspace: Workspace) -> PlanState:
     session, key = current_session(), _key_of(scenario, state.seconds)
     project = workspace.document.project
     if project != st.session_state.get(_PROJECT):
+        if project and (unopened := _reopening(state, project, key, scenario)):
+            return unopened
         st.session_state[_PROJECT] = project
-        if project and (saved := session.plans.latest(project, key, scenario)):
-            st.session_state[_PINNED] = key, saved
     pinned_key, plan = st.session_state.get(_PINNED, ("", None))
     if pinned_key == key:
         jobs.release("plan")
@@ -150,6 +153,25 @@ def open_state(workspace: Workspace) -> PlanState:
         except InputError as error:
             workspace.notice = f"The scenario is saved, but its plan is not: {error}"
     return replace(state, plan=plan)
+
+
+def _reopening(state: PlanState, project: str, key: str, scenario: Scenario) -> PlanState | None:
+    """Pin the project's latest plan, if it still holds. Return a state while it is not open yet."""
+    plans = current_session().plans
+    if not (saved := plans.latest(project, key, scenario)):
+        return None
+    try:
+        plan = reopen("plan", saved)
+    except (Stopped, RunFailed) as error:  # a new search would take the saved plan's place
+        return replace(state, error=error)
+    except InputError:
+        return None
+    if not isinstance(plan, Plan):
+        return replace(state, job=plan, task=LABEL)
+    if plan.run.sound or plan.is_given:
+        plans.note_as_latest(project, plan)
+        st.session_state[_PINNED] = key, plan
+    return None
 
 
 def _searching(state: PlanState, scenario: Scenario, key: str) -> PlanState:

@@ -3,21 +3,45 @@
 A plan is saved in the result format, and rechecked on its way back.
 """
 
+import hashlib
+import json
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from facviz.model.deadline import Deadline
 from facviz.model.errors import InputError
 from facviz.model.notices import Notice, as_notice
 from facviz.model.scenario import Scenario
 from facviz.planning.plan import Plan
+from facviz.planning.signal import has_footprints, prepare_signal_map
 from facviz.ui.saving.projects import Projects
 from facviz.ui.saving.store import Json
 from facviz.verify.checking import check
 
 _LATEST = ""
+
+_Opening = TypeVar("_Opening")
+
+
+class SavedPlan(NamedTuple):
+    scenario: Scenario
+    document: Json
+
+    @property
+    def digest(self) -> str:
+        text = self.scenario.fingerprint + json.dumps(self.document)
+        return hashlib.blake2b(text.encode()).hexdigest()
+
+    def checked(self, deadline: Deadline) -> Plan:
+        """Return the plan with its map ready. The `deadline` hears of any losses to be traced."""
+        plan = _plan_of(self.scenario, self.document, deadline)
+        if has_footprints(plan.run):
+            prepare_signal_map(plan.run, deadline)
+        return plan
 
 
 class SavedPlans:
@@ -31,13 +55,23 @@ class SavedPlans:
         times = self._projects.store.plan_names(project) if project else {}
         return {name: saved_at for name, saved_at in times.items() if name != _LATEST}
 
-    def open(self, project: str, name: str, saved_at: float) -> Plan:
+    def open(
+        self,
+        project: str,
+        name: str,
+        saved_at: float,
+        checking: Callable[[SavedPlan], _Opening],
+    ) -> Plan | _Opening:
+        """`checking` makes the plan of a saved one, or else something to wait for."""
         key = project, name, saved_at
         if key not in self._opened:
             document = self._projects.store.load_plan(project, name)
             if document is None:
                 raise InputError("it has been deleted in another tab.")
-            self._opened[key] = _plan_of(Scenario.from_dict(document["scenario"]), document)
+            opening = checking(SavedPlan(Scenario.from_dict(document["scenario"]), document))
+            if not isinstance(opening, Plan):
+                return opening
+            self._opened[key] = opening
         return self._opened[key]
 
     def keep(self, project: str, name: str, plan: Plan) -> None:
@@ -63,16 +97,17 @@ class SavedPlans:
             self._projects.store.save_plan(project, self._projects.owner, _LATEST, document)
             self._latest = project, plan.token
 
-    def latest(self, project: str, key: str, scenario: Scenario) -> Plan | None:
+    def latest(self, project: str, key: str, scenario: Scenario) -> SavedPlan | None:
         """Return nothing if it is outdated or unreadable, as it can be searched for again."""
         with suppress(InputError):
             document = self._projects.store.load_plan(project, _LATEST)
             if document and document["key"] == key:
-                plan = _plan_of(scenario, document)
-                if plan.run.sound or plan.is_given:
-                    self._latest = project, plan.token  # so that opening it writes nothing
-                    return plan
+                return SavedPlan(scenario, document)
         return None
+
+    def note_as_latest(self, project: str, plan: Plan) -> None:
+        """So that opening it writes nothing."""
+        self._latest = project, plan.token
 
 
 def _document_of(plan: Plan) -> dict[str, object]:
@@ -85,8 +120,9 @@ def _document_of(plan: Plan) -> dict[str, object]:
     }
 
 
-def _plan_of(scenario: Scenario, document: Json) -> Plan:
-    run, prices = check(scenario, document["result"]), document["prices"]
+def _plan_of(scenario: Scenario, document: Json, deadline: Deadline) -> Plan:
+    run = check(scenario, document["result"], progress=deadline.on_progress, cancel=deadline.cancel)
+    prices = document["prices"]
     bound = replace(run.bound, duals=None if prices is None else np.array(prices))
     if "notices" in document:
         notices = tuple(map(_unpacked, document["notices"]))

@@ -12,6 +12,7 @@ from pathlib import Path
 import pytest
 
 from facviz import InputError
+from facviz.model.deadline import Deadline
 from facviz.ui.saving.limits import FILE_NAME, Limits
 from facviz.ui.saving.plans import SavedPlans
 from facviz.ui.saving.projects import Projects
@@ -138,7 +139,10 @@ def test_a_store_of_format_1_opens_whole(home):
     document, saved = projects.open(entry.id), SavedPlans(projects)
     assert (entry.name, document.seconds) == ("Two masts", 12)
     assert document.scenario.sites.forbidden.tolist() == [True, False]
-    plans = {name: saved.open(entry.id, name, at) for name, at in saved.names(entry.id).items()}
+    plans = {
+        name: saved.open(entry.id, name, at, lambda each: each.checked(Deadline()))
+        for name, at in saved.names(entry.id).items()
+    }
     assert {name: (plan.run.radii, plan.run.sound) for name, plan in plans.items()} == {
         "Both": ({"A": 1, "B": 2}, True),
         "Today's network": ({"A": 7}, True),
