@@ -49,7 +49,8 @@ def test_no_regions_prove_more_than_the_optimum(cover):
         decomposition.split(random.Random(seed).choice([1, 2, 9]), np.zeros(4, int))
         decomposition.ascend(optimum * 1.1, Deadline())
         assert decomposition.prove(Deadline(0)) <= optimum * (1 + 1e-7), seed
-        assert (bound := decomposition.prove(Deadline())) <= optimum * (1 + 1e-7), seed
+        bound = decomposition.prove(Deadline())
+        assert bound <= optimum * (1 + 1e-7), seed
         tried, tight = tried + 1, tight + (bound > 0.9 * optimum)
     assert tight > tried / 2 > 7
 
@@ -67,7 +68,7 @@ def test_a_regions_proof_is_its_best_plan_though_disks_and_clients_are_left_out(
 
 
 def triangles(count):
-    """Each site is between two of a triangle's corners. The LP buys three halves, and a plan two."""
+    """Each site holds two of a triangle's corners. The LP buys three halves, and a plan two."""
     corners = [(0, 0), (12, 0), (6, 10)]
     middles = [(6, 0), (9, 5), (3, 5)]
     shifts = range(0, 100 * count, 100)
