@@ -11,8 +11,8 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 import facviz
 from benchmarks.harness import DATA, Row, timed
+from facviz.cli.warm_up import compile_all
 from facviz.model.points import Clients, Sites
-from facviz.problems.limits.routines.search import compile_loops
 from facviz.solvers.highs import sparse
 
 _SPARE_CAPACITY = 1.5
@@ -81,7 +81,7 @@ def _disks(clients: int, sites: int) -> Row:
 
 
 def measure() -> Iterator[Row]:
-    compile_loops()
+    compile_all()
     yield _disks(300, 25)
     yield _disks(2_000, 50)
     for word, target in _GROUPS if DATA.exists() else ():

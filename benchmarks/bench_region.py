@@ -24,6 +24,8 @@ def measure() -> Iterator[Row]:
     yield _afresh(_losses)
     for mast_cost in (0, 20):
         yield _afresh(_plan, "disk/best", 0.05, cover=0.9, mast_cost=mast_cost)
+    for limit in ({"mast_cost": 20, "site_capacity": 300}, {"max_sites": 120}):
+        yield _afresh(_plan, "disk/best", np.inf, cover=0.9, **limit)
     yield _afresh(_plan, "max-cover/best", 0.02, k=40)
     small, large = (_afresh(_effort, homes) for homes in (20_000, 200_000))
     links, seconds, memory = np.divide(large, small)
@@ -74,7 +76,8 @@ def _plan(method: str, target: float, **options: float) -> Row:
     told += f"and {_gigabytes():.2f} GB"
     met = run.sound and gap <= target and seconds <= 1.25 * _LIMIT and _gigabytes() <= 2
     work = ", ".join([method, *(f"{name}={value}" for name, value in options.items())])
-    return Row(work, "its own bound", f"{target:.0%}, in 1.25 limits and 2 GB", told, met)
+    aim = f"{target:.0%}" if np.isfinite(target) else "a plan"
+    return Row(work, "its own bound", f"{aim}, in 1.25 limits and 2 GB", told, met)
 
 
 def _effort(homes: int) -> tuple[float, float, float]:

@@ -100,28 +100,29 @@ def _is_beyond_reach(terms: Statement, rows: Ints, lengths: Floats) -> Bools:
     return np.isinf(lengths) | (lengths > terms.reach[rows] * (1 + TIE))
 
 
-def _serving_costs(terms: Statement, site: int) -> Floats:
-    """Return what each client alone would add to the open site's cost, or infinity if it cannot."""
-    row = np.array([site])
-    lengths = terms.scenario.distances.matrix(row)[0]
-    is_too_large = (terms.demand > terms.capacity[site] * (1 + TIE)) & (not terms.split)
-    able = np.flatnonzero(~_is_beyond_reach(terms, row, lengths) & ~is_too_large)
-    costs, least = np.full(len(lengths), np.inf), terms.least_radius[row]
+def _serving_costs(terms: Statement, site: int) -> tuple[Ints, Floats]:
+    """Return the clients that the site can serve, and what each alone would add to its cost."""
+    row, (clients, lengths) = np.array([site]), terms.scenario.distances.links_of(site)
+    is_too_large = (terms.demand[clients] > terms.capacity[site] * (1 + TIE)) & (not terms.split)
+    is_able = ~_is_beyond_reach(terms, row, lengths) & ~is_too_large
+    clients, lengths, least = clients[is_able], lengths[is_able], terms.least_radius[row]
     if terms.surcharge is not None:
-        costs[able] = terms.demand[able] * (lengths[able] + terms.surcharge[site])
+        costs = terms.demand[clients] * (lengths + terms.surcharge[site])
     else:
-        radii = np.minimum(np.maximum(lengths[able], least), terms.reach[site])
-        costs[able] = _power_cost(terms, row, radii) - _power_cost(terms, row, least)
-    return costs.clip(min=0.0)
+        radii = np.minimum(np.maximum(lengths, least), terms.reach[site])
+        costs = _power_cost(terms, row, radii) - _power_cost(terms, row, least)
+    return clients, costs.clip(min=0.0)
 
 
 def _most_collected(terms: Statement, site: int, multipliers: Floats) -> float:
-    costs = _serving_costs(terms, site)
-    offers = (
-        np.where(np.isfinite(costs), multipliers, 0.0) if terms.pays_radius else multipliers - costs
-    )
+    clients, costs = _serving_costs(terms, site)
+    offers = multipliers[clients] - (0.0 if terms.pays_radius else costs)
     payers = np.flatnonzero(offers > 0)
-    offers, weights, capacity = offers[payers], terms.demand[payers], float(terms.capacity[site])
+    offers, weights, capacity = (
+        offers[payers],
+        terms.demand[clients[payers]],
+        float(terms.capacity[site]),
+    )
     rates = np.divide(offers, weights, out=np.full(len(payers), np.inf), where=weights > 0)
     order = np.argsort(-rates)
     whole = order[weights[order].cumsum() <= capacity]

@@ -50,7 +50,7 @@ def refuse_by_totals(terms: Terms) -> None:
 
 def refuse_clients_without_a_site(problem: LimitedProblem) -> None:
     terms = problem.terms
-    linkless = np.flatnonzero(~problem.links.any(axis=1))
+    linkless = np.flatnonzero(np.isinf(problem.least_by_client(problem.pairs.cost)))
     if terms.demand[linkless].sum() > terms.allowance:
         lost, within = linkless, 1 - terms.demand[linkless].sum() / terms.demand.sum()
         message = (
@@ -64,7 +64,7 @@ def refuse_clients_without_a_site(problem: LimitedProblem) -> None:
     else:
         return
     # Clients that no site can take are too large for those in reach, or have none in reach.
-    in_reach = terms.in_reach(terms.usable, problem.distance[np.ix_(lost, terms.usable)])
+    in_reach = terms.in_reach(terms.usable, terms.scenario.distances.matrix(terms.usable, lost).T)
     if terms.split or not len(large := lost[in_reach.any(axis=1)]):
         raise out_of_reach(message, lost)
     has_room = (in_reach & (terms.capacity[terms.usable] > 0)).any(axis=1)
@@ -79,7 +79,7 @@ def refuse_clients_without_a_site(problem: LimitedProblem) -> None:
 def _why_unserved(problem: LimitedProblem, lost: Ints) -> str:
     terms, scenario = problem.terms, problem.terms.scenario
     client, usable = int(lost[0]), terms.usable
-    lengths = problem.distance[client, usable]
+    lengths = scenario.distances.between(usable, np.full(len(usable), client))
     more = f" The same goes for {_named(scenario.clients, lost[1:])}." * (len(lost) > 1)
     if len(reaching := usable[terms.in_reach(usable, lengths)]):
         return (
@@ -103,10 +103,17 @@ def refuse_bottleneck(problem: LimitedProblem) -> None:
 
     terms = problem.terms
     wanted = np.flatnonzero((np.isinf(terms.penalty) | (terms.cover < 1)) & (terms.demand > 0))
-    if not len(wanted) or problem.links[np.ix_(wanted, terms.usable)].all():
+    is_wanted = np.repeat(
+        np.isin(np.arange(len(terms.demand)), wanted), np.diff(problem.pairs.start)
+    )
+    links = problem.links & is_wanted
+    if links.sum() == len(wanted) * len(terms.usable):
         return
-    links, unit = problem.links[wanted], terms.demand[wanted].sum() / _FLOW_UNITS
-    (size, sites), (start, end) = links.shape, np.nonzero(links)
+    (owners, end), unit = (
+        problem.ends(np.flatnonzero(links)),
+        terms.demand[wanted].sum() / _FLOW_UNITS,
+    )
+    size, sites, start = len(wanted), len(terms.capacity), wanted.searchsorted(owners)
     source, sink = size + sites, size + sites + 1
     tails = np.concatenate([np.full(size, source), start, size + np.arange(sites)])
     heads = np.concatenate([np.arange(size), size + end, np.full(sites, sink)])
@@ -119,12 +126,12 @@ def refuse_bottleneck(problem: LimitedProblem) -> None:
     residual = graph - maximum_flow(graph, source, sink).flow
     reached = breadth_first_order(residual > 0, source, return_predecessors=False)
     clients = wanted[np.sort(reached[reached < size])]
-    serving = np.flatnonzero(problem.links[clients].any(axis=0))
+    serving = np.unique(end[np.isin(owners, clients)])
     demand, capacity = terms.demand[clients].sum(), terms.capacity[serving].sum()
     spared = terms.allowance if terms.cover < 1 else 0.0
     if demand - spared > capacity * (1 + 1e-9):
         may_go = f", of which {number(spared, 6)} may go unserved" * (terms.cover < 1)
-        linked = clients[problem.links[clients].any(axis=1)]
+        linked = np.intersect1d(clients, owners)
         notice = Notice(
             "bottleneck",
             "the demand of {clients} is {demand:number 10}{may_go}. It can only go to {sites}, "

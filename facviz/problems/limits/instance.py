@@ -1,19 +1,24 @@
-"""The terms as tables of [client][site], and a plan as an allocation."""
+"""The terms as a table of pairs, and a plan as an allocation."""
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from facviz.model.arrays import Bools, Floats, Ints
 from facviz.model.memory import room_for
 from facviz.model.outcome import Solution
 from facviz.model.tolerance import TIE
+from facviz.problems.limits.pairs import pairs_of
 from facviz.problems.limits.terms import Terms
 
 MOST_PAIRS = room_for(bytes_each=80)
 
 _NEGLIGIBLE = 1e-9
+
+_Number = TypeVar("_Number", np.int64, np.float64)
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,29 +31,74 @@ class Allocation:
 
 
 class LimitedProblem:
-    """`cost` is infinite for a link that no plan can use."""
+    """A set of links is a mask over the `pairs`. `size` counts all clients times all sites."""
 
     def __init__(self, terms: Terms) -> None:
-        self.terms, space = terms, terms.scenario.distances
+        self.terms, self.pairs = terms, pairs_of(terms)
         self.demand, self.capacity = terms.demand, terms.capacity
-        self.distance = np.empty((space.client_count, space.site_count))
-        self.cost = np.empty(self.distance.shape)
-        sites = np.arange(space.site_count)[:, None]
-        for clients, lengths in space.blocks():
-            self.distance[clients] = lengths.T
-            self.cost[clients] = terms.link_costs(sites, clients[None, :], lengths).T
+        self.size = len(self.demand) * len(self.capacity)
         allowed = ~terms.scenario.sites.forbidden & (terms.prices <= terms.budget_left)
         self.optional = np.flatnonzero(allowed & ~terms.required)
-        self.cost[:, ~allowed & ~terms.required] = np.inf
+        self.pairs.cost[(~allowed & ~terms.required)[self.pairs.site]] = np.inf
 
     @cached_property
     def links(self) -> Bools:
-        return np.isfinite(self.cost)
+        return np.isfinite(self.pairs.cost)
+
+    @cached_property
+    def by_site(self) -> tuple[Ints, Ints, Floats]:
+        """Where each site's links begin, and their clients and costs, from the cheapest."""
+        from scipy.sparse import csr_array
+
+        pairs, shape = self.pairs, (len(self.demand), len(self.capacity))
+        turned = csr_array((pairs.cost, pairs.site, pairs.start.astype(np.int32)), shape).tocsc()
+        count, first = int(self.links.sum()), np.zeros(shape[1] + 1, dtype=np.int64)
+        clients, costs = np.empty(count, dtype=np.int64), np.empty(count)
+        for site, own in enumerate(map(slice, turned.indptr[:-1], turned.indptr[1:])):
+            unsorted = turned.data[own]
+            order = np.argsort(unsorted, kind="stable")[: np.isfinite(unsorted).sum()]
+            first[site + 1] = first[site] + len(order)
+            span = slice(first[site], first[site + 1])
+            clients[span], costs[span] = turned.indices[own][order], unsorted[order]
+        return first, clients, costs
+
+    def ends(self, places: Ints) -> tuple[Ints, Ints]:
+        """Return the clients and the sites of these pairs."""
+        clients = self.pairs.start.searchsorted(places, side="right") - 1
+        return clients, self.pairs.site[places].astype(np.int64)
+
+    def places(self, clients: Ints, sites: Ints) -> Ints:
+        """Return where these pairs are, or -1 for one that is not held."""
+        if self.pairs.width:
+            return self.pairs.start[clients] + sites
+        places = self._keys.searchsorted(wanted := clients * len(self.capacity) + sites)
+        return np.where(self._keys[places] == wanted, places, -1)
+
+    @cached_property
+    def _keys(self) -> Ints:
+        """A rising number for each pair, and a last one above them all."""
+        firsts = self.by_pair(np.arange(len(self.demand)) * len(self.capacity))
+        return np.append(firsts + self.pairs.site, self.size)
+
+    def by_pair(self, by_client: NDArray[_Number]) -> NDArray[_Number]:
+        return np.repeat(by_client, np.diff(self.pairs.start))
+
+    def least_by_client(self, by_pair: Floats) -> Floats:
+        least, is_held = np.full(len(self.demand), np.inf), np.diff(self.pairs.start) > 0
+        least[is_held] = np.minimum.reduceat(by_pair, self.pairs.start[:-1][is_held])
+        return least
+
+    def paid_for(self, plan: Allocation, idle: float) -> Floats:
+        """Return the cost of each site's costliest link, or `idle` if that is more."""
+        paid = np.full(len(self.capacity), idle)
+        np.maximum.at(paid, plan.sites, self.pairs.cost[self.places(plan.clients, plan.sites)])
+        return paid
 
     @cached_property
     def typical_cost(self) -> float:
         """A scale for the costs while there is no plan."""
-        cheapest = np.minimum((self.cost + self.terms.fixed).min(axis=1), self.terms.penalty)
+        alone = self.least_by_client(self.pairs.cost + self.terms.fixed[self.pairs.site])
+        cheapest = np.minimum(alone, self.terms.penalty)
         return float(cheapest[np.isfinite(cheapest)].sum()) or 1.0
 
     def allocation(self, solution: Solution) -> Allocation:
@@ -59,12 +109,13 @@ class LimitedProblem:
 
     def cheapest_links(self, allowed: Bools) -> Allocation:
         """With no capacities, each client takes its best of the `allowed` links."""
-        is_travel = self.terms.surcharge is not None
-        costs = np.where(allowed & self.links, self.cost if is_travel else 0.0, np.inf)
-        least = costs.min(axis=1)
-        nearest = np.where(costs == least[:, None], self.distance, np.inf).argmin(axis=1)
-        served = np.flatnonzero(np.isfinite(least) & (least <= self.terms.penalty))
-        return Allocation(served, nearest[served], np.ones(len(served)))
+        pairs, places = self.pairs, np.flatnonzero(allowed & self.links)
+        clients, sites = self.ends(places)
+        costs = pairs.cost[places] * (self.terms.surcharge is not None)
+        order = np.lexsort((pairs.distance[places], costs, clients))
+        best = order[np.unique(clients[order], return_index=True)[1]]
+        best = best[costs[best] <= self.terms.penalty[clients[best]]]
+        return Allocation(clients[best], sites[best], np.ones(len(best)))
 
     def solution(self, plan: Allocation | None) -> Solution | None:
         """Price the allocation, or return None if it breaks a limit."""
@@ -87,7 +138,7 @@ class LimitedProblem:
             or terms.prices[opened].sum() > terms.budget * (1 + _NEGLIGIBLE)
         ):
             return None
-        lengths, parts = self.distance[clients, sites], dict[str, float]()
+        lengths, parts = self.pairs.distance[self.places(clients, sites)], dict[str, float]()
         radii = terms.reach[opened] if terms.has_disks else None
         if terms.pays_radius:
             farthest = terms.least_radius.copy()
@@ -129,23 +180,27 @@ class LimitedProblem:
         """Where links are free, give a client the nearest open site that reaches it with room."""
         if self.terms.surcharge is not None or not len(plan.sites):
             return plan
-        opened = np.union1d(plan.sites, np.flatnonzero(self.terms.required))
-        paid = np.zeros(len(self.capacity))
-        np.maximum.at(paid, plan.sites, self.cost[plan.clients, plan.sites])
+        pairs, is_open = self.pairs, self.terms.required.copy()
+        is_open[plan.sites] = True
+        paid, reached = self.paid_for(plan, 0.0), np.flatnonzero(is_open[pairs.site])
+        reached = reached[pairs.cost[reached] <= paid[pairs.site[reached]]]
+        first, nearest = reached.searchsorted(pairs.start), np.full(len(self.demand), np.inf)
+        np.minimum.at(nearest, self.ends(reached)[0], pairs.distance[reached])
         left = np.setdiff1d(np.arange(len(self.demand)), plan.clients)
         clients = np.append(plan.clients, left)
         sites = np.append(plan.sites, np.full(len(left), -1))
         fractions = np.append(plan.fractions, np.ones(len(left)))
-        amounts, pairs = fractions * self.demand[clients], np.ix_(clients, opened)
-        lengths = np.where(self.cost[pairs] <= paid[opened], self.distance[pairs], np.inf)
+        amounts = fractions * self.demand[clients]
         residual = self.capacity - np.bincount(plan.sites, amounts[sites >= 0], len(paid))
         for _ in range(3):
-            now = np.where(sites < 0, np.inf, self.distance[clients, sites])
-            for link in np.flatnonzero(lengths.min(axis=1) < now * (1 - TIE)).tolist():
-                fitting = np.where(residual[opened] >= amounts[link], lengths[link], np.inf)
+            now = np.where(sites < 0, np.inf, pairs.distance[self.places(clients, sites)])
+            for link in np.flatnonzero(nearest[clients] < now * (1 - TIE)).tolist():
+                own = reached[first[clients[link]] : first[clients[link] + 1]]
+                has_room = residual[pairs.site[own]] >= amounts[link]
+                fitting = np.where(has_room, pairs.distance[own], np.inf)
                 if fitting.min() < now[link] * (1 - TIE):
                     residual[sites[link]] += amounts[link] * (sites[link] >= 0)
-                    sites[link] = opened[fitting.argmin()]
+                    sites[link] = pairs.site[own[fitting.argmin()]]
                     residual[sites[link]] -= amounts[link]
         served = sites >= 0
         return self._cleaned(Allocation(clients[served], sites[served], fractions[served]))

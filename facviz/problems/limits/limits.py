@@ -21,6 +21,7 @@ from facviz.problems.limits.bounds.lagrangian import Lagrangian
 from facviz.problems.limits.bounds.lower_bound import lower_bound
 from facviz.problems.limits.instance import MOST_PAIRS, LimitedProblem
 from facviz.problems.limits.loads import with_loads
+from facviz.problems.limits.pairs import pair_count
 from facviz.problems.limits.routines.given import assigned_within_radii
 from facviz.problems.limits.routines.search import PSEUDOCODE, plan_within_limits
 from facviz.problems.limits.terms import Terms
@@ -203,7 +204,7 @@ class _Dispatch:
                 "unserved."
             )
             raise InputError(Notice("variants-with-limits", template))
-        if (pairs := len(scenario.clients) * len(scenario.sites)) > MOST_PAIRS:
+        if (pairs := pair_count(scenario.distances)) > MOST_PAIRS:
             raise InputError(
                 f"hard limits are held on up to {MOST_PAIRS:,} pairs of a client and a site, and "
                 f"this scenario has {pairs:,}. Use fewer candidate sites, or merge nearby clients."

@@ -23,12 +23,15 @@ def detours(terms: Terms, solution: Solution) -> tuple[Ints, Ints, Ints]:
     if not len(clients):
         return clients, sites, sites
     space = terms.scenario.distances
-    lengths = space.matrix(opened, clients)
     radii = terms.reach[opened] if solution.radii is None else solution.radii
-    lengths = np.where(lengths <= radii[:, None] * (1 + CHECK), lengths, np.inf)
-    extra = space.between(sites, clients) - lengths.min(axis=0) * (1 + CHECK)
+    least, nearest = np.full(len(terms.demand), np.inf), np.full(len(terms.demand), opened[0])
+    for site, radius in zip(opened.tolist(), radii.tolist(), strict=True):
+        linked, lengths = space.links_of(site)
+        is_nearer = (lengths <= radius * (1 + CHECK)) & (lengths < least[linked])
+        least[linked[is_nearer]], nearest[linked[is_nearer]] = lengths[is_nearer], site
+    extra = space.between(sites, clients) - least[clients] * (1 + CHECK)
     order = np.argsort(-extra, kind="stable")[: int((extra > 0).sum())]
-    return clients[order], sites[order], opened[lengths.argmin(axis=0)[order]]
+    return clients[order], sites[order], nearest[clients[order]]
 
 
 def with_loads(terms: Terms, outcome: Outcome) -> Outcome:

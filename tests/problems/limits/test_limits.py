@@ -9,9 +9,10 @@ import numpy as np
 import pytest
 
 import facviz
+from facviz.problems.limits import instance, limits, pairs
 from facviz.problems.limits.bounds import lower_bound
 from facviz.problems.limits.params import AnnealingParams
-from facviz.problems.limits.routines import search
+from facviz.problems.limits.routines import ruin_and_recreate, search
 from facviz.view.playback.scene import scene_of
 from tests.problems.limits.reference import PROBLEMS, capacities, optimum, seeded
 from tests.support import assert_sound, solve_tuned
@@ -53,6 +54,39 @@ def test_forced_down_the_path_of_large_inputs(problem, seed, monkeypatch):
     assert_matches_brute_force(
         problem, seed, "best", AnnealingParams(first_iterations=30, round_iterations=16)
     )
+
+
+@pytest.mark.parametrize("seed", range(36, 48))
+@pytest.mark.parametrize("problem", PROBLEMS)
+def test_on_a_sparse_table_of_just_the_usable_pairs(problem, seed, monkeypatch):
+    def usable_pairs(terms):
+        every = pairs.pairs_of(terms)
+        kept = np.flatnonzero(np.isfinite(every.cost))
+        columns = (column[kept] for column in (every.site, every.distance, every.cost))
+        return pairs.Pairs(kept.searchsorted(every.start), *columns, 0) if len(kept) else every
+
+    monkeypatch.setattr(instance, "pairs_of", usable_pairs)
+    monkeypatch.setattr(ruin_and_recreate, "_CHAIN_SITES", 1 + seed % 2)
+    for module in (lower_bound, search):
+        monkeypatch.setattr(module, "SMALL", 0)
+    assert_matches_brute_force(
+        problem, seed, "exact", AnnealingParams(first_iterations=10, round_iterations=8)
+    )
+
+
+def test_radio_links_stay_sparse_and_few_sites_suffice(monkeypatch):
+    """Each home has a cheap site of its own, and only the two masts serve them all."""
+    homes = 600
+    losses = np.full((homes + 2, homes), np.nan)
+    np.fill_diagonal(losses, 80)
+    losses[-2, ::2] = losses[-1, 1::2] = 120
+    with pytest.warns(facviz.InputWarning, match="no link there"):
+        scenario = facviz.Scenario.from_costs(losses, unit="dB")
+    scenario = facviz.radio.with_settings(scenario, {"preset": "lte-800"})
+    monkeypatch.setattr(limits, "MOST_PAIRS", 2 * homes)
+    run = facviz.solve(scenario, "disk/best", max_sites=2, time_limit=0.1)
+    assert_sound(run)
+    assert run.outcome.solution.open.tolist() == [homes, homes + 1]
 
 
 def sample(name, **files):

@@ -38,15 +38,10 @@ class Relaxation(Evaluation):
 
 class Lagrangian:
     def __init__(self, problem: LimitedProblem) -> None:
-        self.problem, linked = problem, problem.links.T
-        self._first = np.append(0, linked.sum(axis=1).cumsum())
-        clients, costs = np.empty(self._first[-1], dtype=np.int64), np.empty(self._first[-1])
-        for site, own in enumerate(problem.cost.T):
-            span = slice(self._first[site], self._first[site + 1])
-            clients[span] = np.argsort(own, kind="stable")[: span.stop - span.start]
-            costs[span] = own[clients[span]]
+        self.problem = problem
+        self._first, clients, costs = problem.by_site
         sizes = np.array(problem.demand), np.array(problem.capacity)
-        pack = compiled(_pack, when=problem.cost.size > SMALL)
+        pack = compiled(_pack, when=problem.size > SMALL)
         self._pack = partial(pack, self._first, clients, costs, *sizes, problem.terms.pays_radius)
 
     def at(self, multipliers: Floats) -> Relaxation:
@@ -95,7 +90,7 @@ class Lagrangian:
         return self.bound(best.multipliers, "dual", ascent.openings)
 
     def reduced_costs(self, multipliers: Floats, *, whole: bool) -> tuple[float, Floats]:
-        """Return the bound and, as [client][site], the least that a link adds to it.
+        """Return the bound and, by pair, the least that a link adds to it.
 
         With `whole`, the link carries all of its client's demand.
         """
@@ -105,18 +100,20 @@ class Lagrangian:
         if 0 < (fewest := terms.site_range[0]) <= len(ranked):
             displaced = min(displaced, ranked[fewest - 1])
         opening = np.where(terms.required, 0.0, np.maximum(displaced - relaxed.profit, 0.0))
-        added = np.where(problem.links, opening, np.inf)
+        added = np.where(problem.links, opening[problem.pairs.site], np.inf)
         if whole and not terms.pays_radius:
-            charged = problem.cost + np.outer(terms.demand, relaxed.toll)
-            added += np.maximum(charged - relaxed.multipliers[:, None], 0.0)
+            tolls = problem.by_pair(terms.demand) * relaxed.toll[problem.pairs.site]
+            charged = problem.pairs.cost + tolls
+            added += np.maximum(charged - problem.by_pair(relaxed.multipliers), 0.0)
         return relaxed.value, added
 
     def worth_keeping(self, multipliers: Floats, upper_bound: float) -> Bools:
         """Return the links that a plan cheaper than `upper_bound` could use."""
-        value, added = self.reduced_costs(multipliers, whole=not self.problem.terms.split)
+        terms, pairs = self.problem.terms, self.problem.pairs
+        value, added = self.reduced_costs(multipliers, whole=not terms.split)
         kept: Bools = added <= upper_bound - value + 1e-9 * (upper_bound + multipliers.sum())
-        if self.problem.terms.pays_radius or not self.problem.terms.split:
-            kept &= self.problem.cost + self.problem.terms.fixed <= upper_bound * (1 + 1e-9)
+        if terms.pays_radius or not terms.split:
+            kept &= pairs.cost + terms.fixed[pairs.site] <= upper_bound * (1 + 1e-9)
         return kept
 
 

@@ -20,7 +20,7 @@ def lower_bound(
 ) -> Bound:
     problem = relaxation.problem
     is_wanted = force_lp and not problem.terms.pays_radius
-    if (is_wanted and problem.links.sum() <= MOST_ASSIGNMENT_LINKS) or problem.cost.size <= SMALL:
+    if (is_wanted and problem.links.sum() <= MOST_ASSIGNMENT_LINKS) or problem.size <= SMALL:
         model = LimitedModel(problem, problem.links, plan.cost, integer=False)
         if (solved := model.solve_lp(deadline.share(0.8))) is not None:
             optimum, multipliers, openings = solved

@@ -35,11 +35,11 @@ class LimitedModel:
         divisible: bool = False,
     ) -> None:
         terms, demand = problem.terms, problem.demand
-        clients, sites = np.nonzero(links)
-        order = np.lexsort((problem.cost[clients, sites], sites))
-        self.problem, self.clients, self.sites = problem, clients[order], sites[order]
+        places = np.flatnonzero(links)
+        self._places = places[np.lexsort((problem.pairs.cost[places], problem.pairs.site[places]))]
+        self.problem, (self.clients, self.sites) = problem, problem.ends(self._places)
         clients, sites, size = self.clients, self.sites, len(terms.fixed)
-        costs = problem.cost[clients, sites]
+        costs = problem.pairs.cost[self._places]
         sunk = float(terms.fixed[terms.required].sum())
         self.program = program = Program(max(upper_bound, sunk), offset=sunk)
         may_open = np.isin(np.arange(size), problem.optional) | terms.required
@@ -109,8 +109,8 @@ class LimitedModel:
             return None, search
         reached = search.chosen(self.z)
         if not problem.terms.has_capacities:
-            allowed = np.zeros(problem.cost.shape, dtype=bool)
-            allowed[self.clients[reached], self.sites[reached]] = True
+            allowed = np.zeros_like(problem.links)
+            allowed[self._places[reached]] = True
             return problem.cheapest_links(allowed), search
         used = self.clients[reached], self.sites[reached], search.values[self.x[reached]]
         return Allocation(*used), search
@@ -130,11 +130,12 @@ class LimitedModel:
 
     def _point(self, known: Solution) -> Floats:
         problem, plan = self.problem, self.problem.allocation(known)
-        point, fractions = np.zeros(self.program.column_count), np.zeros(problem.cost.shape)
-        fractions[plan.clients, plan.sites] = plan.fractions
+        point, fractions = np.zeros(self.program.column_count), np.zeros(len(problem.links))
+        fractions[problem.places(plan.clients, plan.sites)] = plan.fractions
         point[self.y[known.open]] = 1.0
-        point[self.x] = fractions[self.clients, self.sites]
-        point[self.u] = np.maximum(1 - fractions.sum(axis=1), 0.0) / self.u_unit
+        point[self.x] = fractions[self._places]
+        served = np.bincount(plan.clients, plan.fractions, len(self.u))
+        point[self.u] = np.maximum(1 - served, 0.0) / self.u_unit
         if problem.terms.pays_radius:
             last, used = np.full(len(self.y), -1), np.flatnonzero(point[self.x])
             np.maximum.at(last, self.sites[used], used)

@@ -3,19 +3,30 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
-from facviz.model.arrays import Floats, Ints
+from facviz.model.arrays import Bools, Floats, Ints
 from facviz.model.deadline import Deadline
 from facviz.model.outcome import Solution
 from facviz.model.tolerance import TIE
 from facviz.problems.limits.bounds.lagrangian import SMALL
 from facviz.problems.limits.instance import Allocation, LimitedProblem
+from facviz.problems.limits.pairs import Pairs, of_clients
 from facviz.problems.limits.params import AnnealingParams
 from facviz.problems.limits.routines.ruin_and_recreate import Tables, anneal
 from facviz.solvers.jit import compiled
 
 _CHUNK_SECONDS = 0.05
 _DRAWS = 100_003
+
+
+def _nearest_first(pairs: Pairs, is_usable: Bools) -> tuple[Ints, NDArray[np.int32]]:
+    """Return where each client's usable sites begin, and those sites."""
+    lists = []
+    for own in map(slice, pairs.start[:-1].tolist(), pairs.start[1:].tolist()):
+        sites = pairs.site[own][pairs.distance[own].argsort(kind="stable")]
+        lists.append(sites[is_usable[sites]])
+    return np.cumsum([0, *map(len, lists)]), np.concatenate(lists)
 
 
 class Annealer:
@@ -30,32 +41,33 @@ class Annealer:
             pieces = np.clip(wanted, 1, 10 * params.pieces_to_a_site).astype(np.int64)
         self._owner = np.repeat(np.arange(len(pieces)), pieces)
         self._fraction = 1 / pieces[self._owner]
-        cost, distance = problem.cost, problem.distance
+        pairs = problem.pairs
         if pieces.max() > 1:
-            cost, distance = cost[self._owner], distance[self._owner]
-            cost *= 1.0 if terms.pays_radius else self._fraction[:, None]
+            pairs = of_clients(pairs, self._owner)
+            if not terms.pays_radius:
+                pairs.cost[:] *= np.repeat(self._fraction, np.diff(pairs.start))
         unit = float(terms.demand.mean()) or 1.0
-        usable = np.union1d(problem.optional, np.flatnonzero(terms.required)).astype(np.int32)
-        largest_cost = terms.fixed.max() + cost.max(initial=0.0, where=np.isfinite(cost))
+        is_usable = terms.required.copy()
+        is_usable[problem.optional] = True
+        largest_cost = terms.fixed.max() + pairs.cost.max(initial=0.0, where=pairs.cost < np.inf)
         largest_cost += terms.penalty.max(initial=0.0, where=np.isfinite(terms.penalty))
         self._tables = Tables(
-            cost,
-            distance,
-            np.array([usable[row[usable].argsort(kind="stable")] for row in distance]),
+            pairs,
+            *_nearest_first(pairs, is_usable),
             terms.demand[self._owner] * self._fraction / unit,
             terms.penalty[self._owner] * self._fraction,
             terms.capacity * (1 + TIE) / unit,
             np.array(terms.fixed),
             np.array(terms.prices),
             np.array(terms.required),
-            np.isin(np.arange(len(terms.fixed)), usable).cumsum().astype(float),
+            is_usable.cumsum().astype(float),
             terms.pays_radius,
             int(terms.most_sites or len(terms.fixed)),
             terms.budget * (1 + TIE),
             terms.allowance / unit,
             10 * float(largest_cost) or 1.0,
         )
-        self._anneal = compiled(anneal, when=problem.cost.size > SMALL)
+        self._anneal = compiled(anneal, when=problem.size > SMALL)
         self._random, self.best = np.random.default_rng(0), np.full(len(self._owner), -1)
         self._objective = self._advance(self.best.copy(), self.best, 1, 0.0)
 
@@ -75,13 +87,18 @@ class Annealer:
         if not self.problem.terms.split:
             self._keep(plan.assignment.copy())
 
+    def consider(self, assignment: Ints) -> None:
+        """Go on from these whole clients, if that is better. They keep the limits."""
+        self._keep(assignment[self._owner])
+
     def resume(self, earlier: Solution, iterations: int, deadline: Deadline) -> None:
         """Mend a plan that was made under other rules, and go on from it if it is then better.
 
         It loses the links that are gone, the overloaded sites, and the least used of too many.
         """
         tables, site_of = self._tables, earlier.assignment[self._owner]
-        site_of[np.isinf(tables.cost[np.arange(len(site_of)), site_of])] = -1
+        places = self.problem.places(self._owner, site_of)
+        site_of[(places < 0) | ~self.problem.links[places]] = -1
         served, size = site_of >= 0, len(tables.price)
         loads = np.bincount(site_of[served], tables.demand[served], size)
         used = np.unique(site_of[served])

@@ -24,7 +24,7 @@ def cheaper_plan(problem: LimitedProblem, known: Solution, deadline: Deadline) -
     priced = LimitedProblem(replace(terms, opening=terms.prices, penalty=penalty, cover=cover))
     links = priced.links
     if links.sum() > MOST_ASSIGNMENT_LINKS:  # then at least close what can be spared
-        links = links & np.isin(np.arange(len(terms.prices)), known.open)
+        links = links & np.isin(priced.pairs.site, known.open)
     if links.sum() > MOST_ASSIGNMENT_LINKS:
         return None
     found = LimitedModel(priced, links, spent).branch_and_bound(known, deadline.silent())[0]

@@ -17,6 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from facviz.model.arrays import Bools, Floats, Ints
+from facviz.problems.limits.pairs import Pairs, cost_of, distance_of
 from facviz.solvers.jit import inner_subroutine, subroutine
 
 _CHAIN_SITES = 12  # the open sites nearest to the ruin, through which a chain may run
@@ -28,9 +29,9 @@ _CLOSED, _OPEN, _ANY = range(3)
 class Tables(NamedTuple):
     """The problem. With `pays_radius`, a site pays only the largest `cost` among its clients."""
 
-    cost: Floats  # [client][site], infinite where there is no link
-    distance: Floats  # [client][site]
-    nearest: NDArray[np.int32]  # [client]: the usable sites, from the nearest
+    pairs: Pairs
+    first_nearest: Ints  # where each client's begin in `nearest`
+    nearest: NDArray[np.int32]  # the usable sites among each client's pairs, from the nearest
     demand: Floats
     penalty: Floats
     capacity: Floats
@@ -111,14 +112,14 @@ def _draw(random: _Random) -> float:
 @subroutine
 def _objective(tables: Tables, site_of: Ints) -> float:
     """Return the plan's cost, plus the price of the demand that it should serve and does not."""
-    cost, demand, penalty = tables.cost, tables.demand, tables.penalty
+    pairs, demand, penalty = tables.pairs, tables.demand, tables.penalty
     paid = np.full(len(tables.fixed), -1.0)  # stays negative at a site with no client
     total, unserved, violation = 0.0, 0.0, 0.0
     for client, site in enumerate(site_of):
         if site >= 0 and tables.pays_radius:
-            paid[site] = max(paid[site], cost[client, site])
+            paid[site] = max(paid[site], cost_of(pairs, client, site))
         elif site >= 0:
-            paid[site], total = 0.0, total + cost[client, site]
+            paid[site], total = 0.0, total + cost_of(pairs, client, site)
         elif penalty[client] == np.inf:
             violation += demand[client] + 1.0
         else:
@@ -144,7 +145,10 @@ def _ruin(tables: Tables, trial: _Trial, random: _Random) -> int:
     rim, unserved = np.zeros(len(trial.paid)), 1  # `rim` is the cost of a site's costliest link
     for client, site in enumerate(site_of):
         if site >= 0:
-            trial.is_open[site], rim[site] = True, max(rim[site], tables.cost[client, site])
+            trial.is_open[site], rim[site] = (
+                True,
+                max(rim[site], cost_of(tables.pairs, client, site)),
+            )
         unserved += site < 0
 
     kind = _draw(random)
@@ -170,6 +174,11 @@ def _ruin(tables: Tables, trial: _Trial, random: _Random) -> int:
 
 
 @subroutine
+def _nearest(tables: Tables, client: int) -> NDArray[np.int32]:
+    return tables.nearest[tables.first_nearest[client] : tables.first_nearest[client + 1]]
+
+
+@subroutine
 def _site_near(
     nearest: NDArray[np.int32], is_open: Bools, state: int, skip: float, u: float
 ) -> int:
@@ -191,7 +200,7 @@ def _close_sites(
 
     Half of the time that is the first site's nearest client, so that the site moves only a little.
     """
-    anchor, nearest = centre, tables.nearest[centre]
+    anchor, nearest = centre, _nearest(tables, centre)
     for turn in range(closings):
         site = _site_near(nearest, trial.is_open, _OPEN, 0.7 if turn else 0.3, _draw(random))
         if site < 0:
@@ -205,7 +214,9 @@ def _close_sites(
         for client, own in enumerate(trial.site_of):
             if own == site:
                 trial.removed[client] = True
-                if stays_near and tables.distance[client, site] < tables.distance[anchor, site]:
+                if stays_near and distance_of(tables.pairs, client, site) < distance_of(
+                    tables.pairs, anchor, site
+                ):
                     anchor = client
     return anchor
 
@@ -215,7 +226,7 @@ def _thin_out_sites(
     tables: Tables, trial: _Trial, centre: int, rim: Floats, openings: int, random: _Random
 ) -> None:
     """Take from sites near the centre the outer ring of a disk, or else a few random clients."""
-    nearest = tables.nearest[centre]
+    nearest = _nearest(tables, centre)
     for turn in range(1 + int(3 * _draw(random))):
         site = _site_near(nearest, trial.is_open, _OPEN, 0.7 if turn else 0.3, _draw(random))
         if site < 0 or (openings and turn):
@@ -227,7 +238,9 @@ def _thin_out_sites(
             trial.barred[site] = _draw(random) < 0.7
         for client, own in enumerate(trial.site_of):
             if own == site and tables.pays_radius:
-                trial.removed[client] = tables.cost[client, site] >= rim[site] * (1 - share**3)
+                trial.removed[client] = cost_of(tables.pairs, client, site) >= rim[site] * (
+                    1 - share**3
+                )
             elif own == site:
                 trial.removed[client] = _draw(random) * size < 1 + 6 * share
 
@@ -237,7 +250,7 @@ def _site_to_open(tables: Tables, trial: _Trial, anchor: int, grows: bool, rando
     """Draw a site near the anchor or by its weight. Return -1 if a limit forbids that site."""
     skip = 0.5 if grows or _draw(random) < 0.6 else 0.9
     state = _ANY if grows else _CLOSED
-    site = _site_near(tables.nearest[anchor], trial.is_open, state, skip, _draw(random))
+    site = _site_near(_nearest(tables, anchor), trial.is_open, state, skip, _draw(random))
     if not grows and _draw(random) < 0.3:
         drawn, site = _draw(random) * tables.cumulative_weight[-1], 0
         while tables.cumulative_weight[site] < drawn:
@@ -255,19 +268,19 @@ def _site_to_open(tables: Tables, trial: _Trial, anchor: int, grows: bool, rando
 @subroutine
 def _open_site(tables: Tables, trial: _Trial, site: int, centre: int, rim: Floats) -> None:
     """Open the site, with a disk out to the centre, and take out the clients that prefer it."""
-    cost, distance, removed = tables.cost, tables.distance, trial.removed
+    pairs, removed = tables.pairs, trial.removed
     trial.is_open[site] = True
-    if tables.pays_radius and cost[centre, site] < np.inf:
-        trial.paid[site] = cost[centre, site]
+    if tables.pays_radius and cost_of(pairs, centre, site) < np.inf:
+        trial.paid[site] = cost_of(pairs, centre, site)
     for client, old in enumerate(trial.site_of):
-        new = cost[client, site]
+        new = cost_of(pairs, client, site)
         if tables.pays_radius:
             removed[client] |= old != site and new <= max(trial.paid[site], rim[site])
         elif old < 0:
             removed[client] |= new < tables.penalty[client]
-        elif new <= cost[client, old]:
-            is_nearer = distance[client, site] < distance[client, old]
-            removed[client] |= new < cost[client, old] or is_nearer
+        elif new <= cost_of(pairs, client, old):
+            is_nearer = distance_of(pairs, client, site) < distance_of(pairs, client, old)
+            removed[client] |= new < cost_of(pairs, client, old) or is_nearer
 
 
 @subroutine
@@ -279,8 +292,11 @@ def _recreate(tables: Tables, trial: _Trial, centre: int, random: _Random) -> No
     """
     site_of, demand, sites, nodes = trial.site_of, tables.demand, len(trial.paid), _CHAIN_SITES
     opened, count, spent = np.empty(sites, np.int64), 0, 0.0
-    for site in tables.nearest[centre]:
+    for site in _nearest(tables, centre):
         if trial.is_open[site]:
+            opened[count], count, spent = site, count + 1, spent + tables.price[site]
+    for site in range(0 if tables.pairs.width else sites):  # those with no link to the centre
+        if trial.is_open[site] and distance_of(tables.pairs, centre, site) == np.inf:
             opened[count], count, spent = site, count + 1, spent + tables.price[site]
     loads = _Loads(tables.capacity.copy(), np.full(sites, -1), np.full(len(site_of), -1))
     unserved, failed_chains = 0.0, 0
@@ -289,7 +305,7 @@ def _recreate(tables: Tables, trial: _Trial, centre: int, random: _Random) -> No
             loads.following[client], loads.first[site] = loads.first[site], client
             loads.residual[site] -= demand[client]
             if tables.pays_radius:
-                trial.paid[site] = max(trial.paid[site], tables.cost[client, site])
+                trial.paid[site] = max(trial.paid[site], cost_of(tables.pairs, client, site))
         else:
             unserved += demand[client]
     waiting, keys = _insertion_keys(tables, trial, opened[: min(count, nodes)], random)
@@ -335,10 +351,15 @@ def _insertion_keys(
     """Return the removed clients, and keys that sort them by one of four rules."""
     waiting, rule = np.flatnonzero(trial.removed), _draw(random)
     keys = np.empty(len(waiting))
-    for place, client in enumerate(waiting):
+    for place in range(len(waiting)):
+        client = int(waiting[place])
         noise, first, second = _draw(random), np.inf, np.inf
         for site in near:
-            length = tables.distance[client, site] if tables.cost[client, site] < np.inf else np.inf
+            length = (
+                distance_of(tables.pairs, client, site)
+                if cost_of(tables.pairs, client, site) < np.inf
+                else np.inf
+            )
             first, second = min(first, length), min(second, max(first, length))
         if rule < 0.2:  # at random
             keys[place] = noise
@@ -372,15 +393,20 @@ def _cheapest_site(
 
     Returns that cost, the site or -1, and the least cost at any site, with room or not.
     """
-    cost, distance, count = tables.cost, tables.distance, len(opened)
+    pairs, count = tables.pairs, len(opened)
     target, cheapest = -1, np.inf
-    for place in range(count + len(residual) * (count < tables.most_sites)):
-        site = opened[place] if place < count else place - count  # the open, and then the closed
-        added = cost[client, site]
-        if place >= count:
+    # The open sites come first, and then the client's pairs, which if sparse hold the open too.
+    listed, may_open = count if pairs.width else min(count, _CHAIN_SITES), count < tables.most_sites
+    first, last = pairs.start[client], pairs.start[client + 1]
+    for place in range(listed + (last - first) * (may_open or listed < count)):
+        if place < listed:
+            site, added = opened[place], cost_of(pairs, client, opened[place])
+        else:
+            site, added = pairs.site[first + place - listed], pairs.cost[first + place - listed]
+        if place >= listed and not (listed < count and trial.is_open[site]):
             added += tables.fixed[site]
             is_ruled_out = added > best or trial.is_open[site] or trial.barred[site]
-            if is_ruled_out or spent + tables.price[site] > tables.budget:
+            if is_ruled_out or not may_open or spent + tables.price[site] > tables.budget:
                 continue
         elif tables.pays_radius:
             added = _growth(added, trial.paid[site], trial.barred[site])
@@ -390,7 +416,9 @@ def _cheapest_site(
             labels.excess[place] = tables.demand[client] - residual[site]
             labels.entering[place], labels.previous[place] = client, -1
         if fits and added <= best and added < np.inf:
-            is_nearer = target < 0 or distance[client, site] < distance[client, target]
+            is_nearer = target < 0 or distance_of(pairs, client, site) < distance_of(
+                pairs, client, target
+            )
             if added < best or is_nearer:
                 best, target = added, site
     return best, target, cheapest
@@ -412,7 +440,7 @@ def _cheapest_chain(
     Returns its last node or -1, the client that leaves there, the site with room that this client
     goes to or -1 for its penalty, and whether any node was worth a visit.
     """
-    cost, demand, label = tables.cost, tables.demand, labels.cost
+    pairs, demand, label = tables.pairs, tables.demand, labels.cost
     last_node, last, target, was_searched = -1, -1, -1, False
     while not first_will_do or best == np.inf:
         node = -1
@@ -424,12 +452,14 @@ def _cheapest_chain(
         labels.settled[node], was_searched, ejected = True, True, loads.first[near[node]]
         while ejected >= 0:
             if demand[ejected] >= labels.excess[node]:
-                so_far = label[node] - (0.0 if tables.pays_radius else cost[ejected, near[node]])
+                so_far = label[node] - (
+                    0.0 if tables.pays_radius else cost_of(pairs, ejected, near[node])
+                )
                 if so_far + tables.penalty[ejected] < best and not must_serve:
                     best = so_far + tables.penalty[ejected]
                     last_node, last, target = node, ejected, -1
                 for other, site in enumerate(near):
-                    total = cost[ejected, site]
+                    total = cost_of(pairs, ejected, site)
                     if tables.pays_radius:
                         total = _growth(total, trial.paid[site], trial.barred[site])
                     total += so_far
@@ -464,5 +494,5 @@ def _move(tables: Tables, trial: _Trial, loads: _Loads, client: int, site: int) 
         following[client], loads.first[site] = loads.first[site], client
         loads.residual[site] -= demand
         if tables.pays_radius:
-            trial.paid[site] = max(trial.paid[site], tables.cost[client, site])
+            trial.paid[site] = max(trial.paid[site], cost_of(tables.pairs, client, site))
     return float(demand * (int(old >= 0) - int(site >= 0)))

@@ -28,6 +28,7 @@ from facviz.problems.limits.instance import LimitedProblem
 from facviz.problems.limits.params import AnnealingParams
 from facviz.problems.limits.routines.annealing import Annealer
 from facviz.problems.limits.routines.cheapest import cheaper_plan
+from facviz.problems.limits.routines.greedy import greedy_plans
 from facviz.problems.limits.steps import LimitedTrace
 from facviz.problems.limits.terms import Terms
 from facviz.solvers.covering import MOST_ASSIGNMENT_LINKS
@@ -56,7 +57,7 @@ def plan_within_limits(terms: Terms, deadline: Deadline, *, exact: bool, coverag
     search = _LimitedSearch(problem, params, exact, coverage)
     search.start(deadline)
     search.relax(deadline.share(0.3))
-    if problem.cost.size > SMALL:
+    if problem.size > SMALL:
         if search.has_quick_core:
             search.anneal(deadline.share(0.1))
             search.choose_sites(deadline.share(0.6))
@@ -100,10 +101,13 @@ class _LimitedSearch:
 
     def start(self, deadline: Deadline) -> None:
         """Find a first plan, or raise `InputError` with the reason why there is none."""
-        problem, is_small = self.problem, self.problem.cost.size <= SMALL
+        problem, is_small = self.problem, self.problem.size <= SMALL
         seconds = max(deadline.remaining, self.params.least_seconds)
         deadline = Deadline(seconds, cancel=deadline.cancel)
         iterations = 20 if is_small else self.params.first_iterations
+        if not problem.pairs.width:
+            for assignment in greedy_plans(problem, deadline.share(0.3)):
+                self.annealer.consider(assignment)
         earlier = problem.terms.instance.start
         if earlier and len(earlier.assignment) == len(problem.demand):
             self.annealer.resume(earlier, iterations, deadline.share(0.1))
@@ -166,7 +170,8 @@ class _LimitedSearch:
         links = self._with_the_plan(self.relaxation.worth_keeping(self.multipliers, known.cost))
         if not (is_relaxation := links.sum() <= self.params.quick_model_links / 2):
             added = self.relaxation.reduced_costs(self.multipliers, whole=True)[1]
-            ranks = added.argsort(axis=1, kind="stable").argsort(axis=1)
+            firsts = problem.by_pair(problem.pairs.start[:-1])
+            ranks = np.lexsort((added, firsts)).argsort() - firsts
             links = self._with_the_plan(links & (ranks < self._links_a_client))
         model = LimitedModel(problem, links, known.cost, divisible=True)
         found, search = model.branch_and_bound(
@@ -187,7 +192,7 @@ class _LimitedSearch:
 
     def _with_the_plan(self, links: Bools) -> Bools:
         used = self.problem.allocation(self.builder.plan)
-        links[used.clients, used.sites] = True
+        links[self.problem.places(used.clients, used.sites)] = True
         return links
 
     def branch(self, deadline: Deadline) -> tuple[Bound, Notice | None]:
@@ -198,12 +203,12 @@ class _LimitedSearch:
             if is_slow or not self._fits(links):
                 return Branching(0.0, obstacle=TOO_BIG)
             model = LimitedModel(self.problem, links, known.cost)
-            gap = 0.0 if self.problem.cost.size <= SMALL / 10 else self.good_enough
+            gap = 0.0 if self.problem.size <= SMALL / 10 else self.good_enough
             found, search = model.branch_and_bound(known, deadline, gap)
             plan = self.problem.solution(found)
             return Branching(search.bound_for(min(known.cost, (plan or known).cost)), plan)
 
-        if self.is_done and self.problem.cost.size > SMALL:
+        if self.is_done and self.problem.size > SMALL:
             return self.bound, None
         return close_gap(self.builder, self.bound, deadline, branch)
 
@@ -221,9 +226,9 @@ class _LimitedSearch:
         problem, pieces = self.problem, self.annealer.allocation
         if not problem.terms.split:
             return None
-        paid = np.full(len(problem.capacity), -1.0)
-        np.maximum.at(paid, pieces.sites, problem.cost[pieces.clients, pieces.sites])
-        links = problem.links & (problem.cost <= paid if problem.terms.pays_radius else paid >= 0)
+        paid = problem.paid_for(pieces, -1.0)[problem.pairs.site]
+        is_reached = problem.pairs.cost <= paid if problem.terms.pays_radius else paid >= 0
+        links = problem.links & is_reached
         if not self._fits(links):
             return None
         model = LimitedModel(problem, links, problem.typical_cost)
