@@ -79,7 +79,7 @@ def skips_faint_links(senders: Transmitters, paths: Paths) -> bool:
 
 def quality_at(senders: Transmitters, paths: Paths, deadline: Deadline | None = None) -> Quality:
     if not skips_faint_links(senders, paths):
-        return _in_full(senders, paths)
+        return _in_full(senders, paths, deadline)
     sectors = [sector for link in set(senders.links) for sector in link.sectors]
     thresholds = np.array([sector.threshold_dbm for sector in sectors])
     noise = 10 * np.log10([noise_milliwatts(sector) for sector in sectors])
@@ -96,13 +96,15 @@ def quality_at(senders: Transmitters, paths: Paths, deadline: Deadline | None = 
 
     found = quality(levels(), len(paths))
     if len(unheard := np.flatnonzero(~is_heard)):  # their strongest sector may have been skipped
-        for column, own in zip(found, _in_full(senders, paths.among(unheard)), strict=True):
+        theirs = _in_full(senders, paths.among(unheard), deadline)
+        for column, own in zip(found, theirs, strict=True):
             column[unheard] = own
     return found
 
 
-def _in_full(senders: Transmitters, paths: Paths) -> Quality:
-    return quality(((each.sector, each.level) for each in senders.signals(paths)), len(paths))
+def _in_full(senders: Transmitters, paths: Paths, deadline: Deadline | None) -> Quality:
+    signals = senders.signals(paths, deadline)
+    return quality(((each.sector, each.level) for each in signals), len(paths))
 
 
 @lru_cache(maxsize=4)
@@ -125,7 +127,7 @@ def interference_of(run: Run) -> Interference:
     )
 
 
-def traffic_notices(run: Run) -> list[Notice]:
+def traffic_notices(run: Run, deadline: Deadline) -> list[Notice]:
     """Name the overloaded sectors, or say why the settings for interference had no effect."""
     given = {name for link in set(radio.links_of(run.scenario)) for name in link.given}
     if given.isdisjoint(_ASKING - {"power_dbm"}):
@@ -134,6 +136,7 @@ def traffic_notices(run: Run) -> list[Notice]:
         return [reason]
     if "traffic_kbps" not in given:
         return []
+    quality_at(transmitters_of(run), Paths(run.scenario), deadline)  # traces with progress
     found = interference_of(run)
     names = [found.sectors[number].name for number in np.flatnonzero(found.overloaded)]
     template = (

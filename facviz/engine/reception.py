@@ -10,6 +10,7 @@ from facviz.engine.interference import traffic_notices
 from facviz.engine.result import Run
 from facviz.engine.transmitters import ROUNDING_DB, transmitters_of, uses_radio
 from facviz.model.arrays import Floats, Ints
+from facviz.model.deadline import Deadline
 from facviz.model.notices import Notice
 from facviz.model.scenario import Scenario
 from facviz.model.wording import listing
@@ -42,10 +43,10 @@ def link_levels(run: Run, clients: Ints, sites: Ints) -> tuple[Floats, Floats]:
     return level, spare
 
 
-def chances(run: Run) -> Floats:
+def chances(run: Run, deadline: Deadline | None = None) -> Floats:
     """Return each client's chance of a signal, served or not. It counts on no second mast."""
     best = np.zeros(len(run.scenario.clients))
-    for clients, _, signal in transmitters_of(run).best_signals(Paths(run.scenario)):
+    for clients, _, signal in transmitters_of(run).best_signals(Paths(run.scenario), deadline):
         best[clients] = np.fmax(best[clients], signal.sector.chance(signal.spare))
     return best
 
@@ -63,13 +64,14 @@ def fresnel_clearances(scenario: Scenario, clients: Ints, sites: Ints) -> Floats
     return clearances
 
 
-def with_reception(run: Run) -> Run:
+def with_reception(run: Run, deadline: Deadline) -> Run:
     """Add a radio plan's expected coverage, its overloads, and doubts about its longest links."""
     if not uses_radio(run):
         return run
-    details = {**run.details, "expected_covered": float(run.scenario.clients.demand @ chances(run))}
+    expected = float(run.scenario.clients.demand @ chances(run, deadline))
+    details = {**run.details, "expected_covered": expected}
     run = replace(run, outcome=replace(run.outcome, details=details))
-    run = run.noting(*traffic_notices(run))
+    run = run.noting(*traffic_notices(run, deadline))
     if (space := ground_distances(run.scenario)) is None:
         return run
     served = np.flatnonzero(run.outcome.solution.assignment >= 0)

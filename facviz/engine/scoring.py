@@ -74,7 +74,7 @@ def score(
     notices = (*ignored.values(), *instance.notes, *notes, *outcome.warnings)
     seconds = {"solve": 0.0, "bound": deadline.elapsed}
     run = Run(scenario, entry, instance, outcome, bound, tuple(checks), notices, seconds, ignored)
-    return with_reception(run)
+    return with_reception(run, deadline.unstoppable())
 
 
 def _prepared(

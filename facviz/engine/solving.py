@@ -115,7 +115,7 @@ def _run(
     reason = [outcome.guarantee.reason] if outcome.guarantee.reason else []
     notices = (*ignored.values(), *_unused(scenario), *instance.notes, *outcome.warnings, *reason)
     run = Run(scenario, entry, instance, outcome, outcome.bound, checks, notices, seconds, ignored)
-    return with_reception(run)
+    return with_reception(run, deadline.unstoppable())
 
 
 def trace_links(

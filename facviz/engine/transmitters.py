@@ -52,11 +52,11 @@ class Transmitters:
     links: list[radio.Link]
     dbm: Floats
 
-    def signals(self, paths: Paths) -> Iterator[Signal]:
+    def signals(self, paths: Paths, deadline: Deadline | None = None) -> Iterator[Signal]:
         """Yield a site's sectors in their order, and the sites in theirs."""
-        losses = paths.losses(self.rows, self.links)
+        losses = paths.losses(self.rows, self.links, deadline, _TASK)
         for place, (row, link) in enumerate(zip(self.rows.tolist(), self.links, strict=True)):
-            through = paths.through_sectors(row, link, losses[place])
+            through = paths.through_sectors(row, link, losses[place], deadline)
             for sector, own in zip(link.sectors, through, strict=True):
                 yield self.signal(place, sector, own)
 

@@ -93,6 +93,10 @@ class Deadline:
         """Return a deadline for work whose costs and bounds are not those of the whole problem."""
         return replace(self, on_progress=None)
 
+    def unstoppable(self) -> "Deadline":
+        """Return one that only tells of progress, for the work that a stopped plan still needs."""
+        return Deadline(on_progress=self.on_progress)
+
     def strict(self) -> "Deadline":
         """Return a deadline at which work that has no answer yet gives up, too."""
         return replace(self, given_up_at=min(self.given_up_at, self.started + self.seconds))

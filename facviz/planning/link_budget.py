@@ -70,9 +70,9 @@ def link_budget(run: Run, client: int) -> LinkBudget | None:
     served = site >= 0
     if not served:
         site = int(shortfalls(scenario, np.array([client])).argmin())
-    paths, mast = Paths(scenario), radio.link_of(scenario, site)
+    paths, mast = Paths(scenario).among(np.array([client])), radio.link_of(scenario, site)
     losses = paths.losses(np.array([site]), [mast])[0]
-    through = [own[client] for own in paths.through_sectors(site, mast, losses)]
+    through = [own[0] for own in paths.through_sectors(site, mast, losses)]
     sent = run.details.get("transmit", {}).get(scenario.sites.ids[site], {}).get("dbm")
     below_full = mast.max_dbm - sent if served and sent is not None else 0.0
     lacks = [
@@ -81,7 +81,7 @@ def link_budget(run: Run, client: int) -> LinkBudget | None:
     ]
     best = int(np.argmin(lacks))
     link, ground = mast.sectors[best], None
-    loss = float(paths.sector_losses(site, mast, link, losses)[client])
+    loss = float(paths.sector_losses(site, mast, link, losses)[0])
     if not math.isfinite(loss):
         return None
     if link.on_terrain:

@@ -216,8 +216,8 @@ def make_plan(
         run, posed = meet_area_target(scenario, goal.share, solve, in_plain_words), scenario
     else:
         run, posed = solve(scenario, in_plain_words), None
-    if has_footprints(run):  # a search that was stopped has a plan, which still needs its map
-        prepare_signal_map(run, Deadline(on_progress=deadline.on_progress))
+    if has_footprints(run):
+        prepare_signal_map(run, deadline.unstoppable())
     return Plan.of(run, posed)
 
 

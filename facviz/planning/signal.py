@@ -13,7 +13,6 @@ from facviz.engine.interference import (
     has_interference,
     quality_at,
     shows_interference,
-    skips_faint_links,
 )
 from facviz.engine.result import Run
 from facviz.engine.transmitters import (
@@ -137,29 +136,22 @@ def prepare_signal_map(run: Run, deadline: Deadline) -> None:
     senders = transmitters_of(run)
     paths = _cell_paths(run.scenario, senders)
     if shows_interference(run):
-        _prepare_quality(senders, paths, deadline)
+        quality_at(senders, paths, deadline)
     deque(senders.best_signals(paths, deadline, strongest=True), maxlen=0)
 
 
 def prepare_interference(run: Run, deadline: Deadline) -> None:
     """Work out the losses behind the SINR of the clients and of the map, with progress."""
     senders = transmitters_of(run)
-    _prepare_quality(senders, Paths(run.scenario), deadline)
+    quality_at(senders, Paths(run.scenario), deadline)
     if has_signal_map(run):
-        _prepare_quality(senders, _cell_paths(run.scenario, senders), deadline)
+        quality_at(senders, _cell_paths(run.scenario, senders), deadline)
 
 
 def prepare_reception(run: Run, deadline: Deadline) -> None:
     """Work out the losses behind each client's level, sector and SINR, with progress."""
     if has_interference(run) or radio.has_antennas(run.scenario):
-        _prepare_quality(transmitters_of(run), Paths(run.scenario), deadline)
-
-
-def _prepare_quality(senders: Transmitters, paths: Paths, deadline: Deadline) -> None:
-    if skips_faint_links(senders, paths):
-        quality_at(senders, paths, deadline)
-    else:
-        paths.losses(senders.rows, senders.links, deadline, "Mapping the signal")
+        quality_at(transmitters_of(run), Paths(run.scenario), deadline)
 
 
 def _cell_paths(scenario: Scenario, senders: Transmitters) -> Paths:

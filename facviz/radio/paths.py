@@ -101,14 +101,16 @@ class Paths(Geometry):
                 losses = self._without_terrain(row, link)
                 yield (ends := np.flatnonzero(losses <= limit)), losses[ends]
 
-    def through_sectors(self, row: int, link: Link, losses: Floats) -> list[Floats]:
+    def through_sectors(
+        self, row: int, link: Link, losses: Floats, deadline: Deadline | None = None
+    ) -> list[Floats]:
         """Return, for each of a site's sectors, its path loss plus its antenna's attenuation.
 
         `losses` are the site's own. A sector at another height or frequency has others.
         """
         if not link.has_antennas:
             return [losses]
-        own = [self.sector_losses(row, link, sector, losses) for sector in link.sectors]
+        own = [self.sector_losses(row, link, sector, losses, deadline) for sector in link.sectors]
         return self._with_antennas(row, link, own)
 
     def _with_antennas(self, row: int, link: Link, losses: list[Floats]) -> list[Floats]:
@@ -120,8 +122,12 @@ class Paths(Geometry):
             through.append(own + sector.attenuation(bearings, below[height]))
         return through
 
-    def sector_losses(self, row: int, link: Link, sector: Link, losses: Floats) -> Floats:
-        return losses if sector.path == link.path else self.losses(np.array([row]), [sector])[0]
+    def sector_losses(
+        self, row: int, link: Link, sector: Link, losses: Floats, deadline: Deadline | None = None
+    ) -> Floats:
+        if sector.path == link.path:
+            return losses
+        return self.losses(np.array([row]), [sector], deadline)[0]
 
     def _without_terrain(self, row: int, link: Link) -> Floats:
         if self.scenario.unit != DECIBELS:

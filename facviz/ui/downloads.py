@@ -1,6 +1,5 @@
 """Files that are slow to make, such as the report: a worker writes one, and the tab saves it."""
 
-import base64
 import math
 import secrets
 from collections.abc import Callable, Hashable
@@ -20,7 +19,7 @@ from facviz.view.playback import assets
 from facviz.view.report.page import report_page
 from facviz.writers.exports import Export
 
-_SLOT, _ASKED = "download", "download:asked"
+_SLOT, _ASKED, _FAILED = "download", "download:asked", "download:failed"
 _SECONDS_BEFORE_PROGRESS = 0.5
 
 
@@ -38,12 +37,13 @@ class _Asked(NamedTuple):
 def ask_for_report(run: Run, curve: Curve | None, file: str) -> None:
     """A button's callback. The file is of this run, whatever is edited while it is written."""
     work, key = partial(_report, run, curve), (id(run), id(curve))
-    _ask(_Asked("report", key, work, weight_of(run.scenario), file, "text/html"))
+    _ask(_Asked("the report", key, work, weight_of(run.scenario), file, "text/html"))
 
 
 def ask_for_export(run: Run, export: Export, file: str) -> None:
     work, key = partial(_export, run, export), (id(run), export.label)
-    _ask(_Asked("file", key, work, weight_of(run.scenario), file, export.mime))
+    weight = weight_of(run.scenario) if export.trace else 0
+    _ask(_Asked(f"“{export.label}”", key, work, weight, file, export.mime))
 
 
 def _report(run: Run, curve: Curve | None, deadline: Deadline) -> bytes:
@@ -53,7 +53,7 @@ def _report(run: Run, curve: Curve | None, deadline: Deadline) -> bytes:
 def _export(run: Run, export: Export, deadline: Deadline) -> bytes:
     if export.trace:
         export.trace(run, deadline)
-    deadline.report_preparing("Writing the file", 1.0)
+    deadline.report_preparing("Putting the file together", 1.0)
     return (export.write_short or export.write)(run)
 
 
@@ -66,24 +66,38 @@ def _ask(asked: _Asked) -> None:
 
 def follow() -> None:
     """Show the progress of the first file that was asked for, and hand it to the browser."""
-    if not st.session_state.get(_ASKED):
-        return
+    if st.session_state.get(_ASKED):
+        _follow_first()
+    # The reruns for the files that follow would wipe a failure off the page.
+    take = st.session_state.get if st.session_state.get(_ASKED) else st.session_state.pop
+    for failure in take(_FAILED, []):
+        st.error(plain(failure))
+
+
+def _follow_first() -> None:
     turn, asked = next(iter(st.session_state[_ASKED].items()))
-    job = jobs.watch(_SLOT, (_SLOT, asked.key), asked.work, seconds=math.inf, weight=asked.weight)
+    job = jobs.watch(_SLOT, turn, asked.work, seconds=math.inf, weight=asked.weight, shared=False)
     if not job.wait(_SECONDS_BEFORE_PROGRESS):
-        jobs.follow(job, f"Writing the {asked.what}")
+        jobs.follow(job, f"Writing {asked.what}", is_search=False)
         return
     try:
-        content = base64.b64encode(job.result()).decode()
+        content = job.result()
     except InputError as error:
         _forget(turn)
-        st.error(plain(f"There is no {asked.what}. {sentence(error)}"))
-        follow()
+        failure = f"Could not write {asked.what}. {sentence(error)}"
+        st.session_state.setdefault(_FAILED, []).append(failure)
+        if st.session_state[_ASKED]:
+            _follow_first()
         return
-    data = {"file": asked.file, "base64": content, "mime": asked.mime, "turn": turn}
     component = st.components.v2.component("facviz-download", js=assets.script("download.js"))
     with st.container(key="download-link"):
-        component(key=f"download:{turn}", data=data, on_saved_change=partial(_forget, turn))
+        # A component's data has a limit on its size, which a button's file has not.
+        st.download_button(
+            "Save", content, asked.file, asked.mime, key=f"file-{turn}", on_click="ignore"
+        )
+        component(
+            key=f"download:{turn}", data={"turn": turn}, on_saved_change=partial(_forget, turn)
+        )
 
 
 def _forget(turn: str) -> None:

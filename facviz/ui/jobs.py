@@ -103,6 +103,7 @@ def watch(
     heavy: bool = False,
     runs: int = 1,
     may_hang: bool = False,
+    shared: bool = True,
     salvage: Callable[[Solution, Deadline], _Result] | None = None,
 ) -> Job[_Result]:
     """Return the job for `key`, starting `work` unless some browser has asked for it already.
@@ -111,7 +112,8 @@ def watch(
     if nobody else is waiting for it. `work` is pickled for another process, so it holds only
     what it needs, and must not call Streamlit. Unless it is `heavy`, or has the `weight` of a
     large scenario, it waits behind no heavy work. A user's own code `may_hang`. That, and work
-    of several `runs`, is never tried on a thread of the server.
+    of several `runs`, is never tried on a thread of the server. A result that is not `shared`
+    takes no memory once its job is released.
     """
     if is_watching(slot, key):
         return cast(Job[_Result], st.session_state[f"job:{slot}"].job)
@@ -122,7 +124,8 @@ def watch(
             session = st.session_state.get("session")
             owner = session.token if session else compat.session_id()
             job = Job(work, seconds, owner=owner, salvage=salvage)
-            _jobs.put(key, job, max(weight * runs, _LEAST_WEIGHT))
+            if shared:
+                _jobs.put(key, job, max(weight * runs, _LEAST_WEIGHT))
             _unfinished[job] = time.monotonic()
             is_small = not heavy and weight <= _CLASSROOM_WEIGHT
             pool().submit(job, is_small=is_small, needs_worker=may_hang or runs > 1)
@@ -171,27 +174,31 @@ def offer_restart(*slots: str) -> None:
 
 
 @st.fragment(run_every=_SECONDS_BETWEEN_LOOKS)
-def follow(job: Job[Any], label: str, awaiting_draft: bool = False) -> None:
+def follow(job: Job[Any], label: str, awaiting_draft: bool = False, is_search: bool = True) -> None:
     """Show progress and a Stop button, and rerun the page when the job is done.
 
-    With `awaiting_draft`, its first plan reruns the page too.
+    With `awaiting_draft`, its first plan reruns the page too. Work that is no search has no best
+    so far, and its stages do not say what it is for, so its `label` stays in front of them.
     """
     if job.wait() or (awaiting_draft and job.draft):
         st.rerun()
     deadline, progress = job.deadline, job.progress or Progress(label)
     told = [progress.message, *(f"{name} {number(v)}" for name, v in progress.figures.items())]
+    if not is_search and progress.message != label:
+        told[0] = f"{label}. {told[0]}"
     used = 1 - deadline.remaining / deadline.seconds if deadline.seconds < float("inf") else 0.0
     if place := pool().place_of(job):
         progress, used, told = Progress(label), 0.0, [f"{label}: number {place} in the queue"]
     st.progress(used if progress.done is None else progress.done, plain(", ".join(told)))
     shared = bool(_open_tabs(job) - {compat.session_id()})
+    hint = "Keep the best so far." if is_search else None
     st.button(
         "Stopping…" if deadline.cancel.is_set() else "Stop",
         key=f"stop:{label}",
         icon=":material/stop:",
         on_click=job.stop,
         disabled=shared or deadline.cancel.is_set(),
-        help="Another browser is waiting for this too." if shared else "Keep the best so far.",
+        help="Another browser is waiting for this too." if shared else hint,
     )
 
 

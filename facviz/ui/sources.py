@@ -78,14 +78,17 @@ def file_menus(workspace: Workspace, run: Run | None) -> None:
 
 
 def download_buttons(run: Run) -> None:
-    """Show every export that applies, two to a row, with the scenario first."""
+    """Show every export that applies, two to a row, with the scenario first.
+
+    Where most files are jobs, all are: a job's reruns would make a plain button's file fail.
+    """
     exports = sorted((e for e in EXPORTS if e.applies(run)), key=lambda e: e.kind != "scenario")
     with st.container(horizontal=True, gap="xsmall", width=500):
         for export in exports:
             name = f"{run.scenario.name or 'facviz'} {export.kind}.{export.extension}"
             if export.kind == "report":
                 ask = partial(downloads.ask_for_report, run, None, name)
-            elif export.trace and has_footprints(run):
+            elif has_footprints(run):
                 ask = partial(downloads.ask_for_export, run, export, name)
             else:
                 write = partial(export.write_short or export.write, run)

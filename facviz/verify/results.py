@@ -90,16 +90,16 @@ def recheck(
     ignored = unenforced(scenario, instance, entry, catalog.all_algorithms())
     notices, seconds = (*ignored.values(), *notes), {"solve": 0.0, "bound": 0.0}
     run = Run(scenario, entry, instance, outcome, bound, tuple(checks), notices, seconds, ignored)
-    return _with_own_figures(run, result)
+    return _with_own_figures(run, result, deadline)
 
 
-def _with_own_figures(run: Run, result: Mapping[str, Any]) -> Run:
+def _with_own_figures(run: Run, result: Mapping[str, Any], deadline: Deadline) -> Run:
     """Work out again what follows from the plan, such as each site's power, and compare."""
     outcome, report = replace(run.outcome, details={}), run.entry.problem.report
     run = replace(
         run, outcome=report(run.instance, outcome) if report and run.feasible else outcome
     )
-    run = with_reception(run) if run.feasible else run
+    run = with_reception(run, deadline) if run.feasible else run
     if run.sound and (fault := _wrong_figure(run, result)):
         return replace(run, checks=(*run.checks, Check("figures", False, fault)))
     return run

@@ -17,7 +17,7 @@ from facviz.ui import compat, loading
 
 PACKAGE = Path(compat.__file__).parents[1]
 HOMES = {PACKAGE / "ui" / "compat.py", PACKAGE / "view" / "player" / "compat.js"}
-MARKUP = r"\bst[A-Z]\w+|\bdata-(?:test|stale|baseweb)[\w-]*"
+MARKUP = r"\bst[A-Z]\w+|\bdata-(?:test|stale|st-|baseweb)[\w-]*"
 
 
 def test_no_other_file_knows_streamlits_insides():

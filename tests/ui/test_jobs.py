@@ -98,8 +98,8 @@ def test_the_report_is_a_job_and_says_so_when_it_fails(monkeypatch):
     monkeypatch.setattr(downloads, "report_page", fail)
     tab = Tab("plan", facviz.load("three-masts"))
     tab.widgets("button", "Report")[0].click()
-    assert "There is no report. Its process ended" in tab.run().text
-    assert "There is no report" not in tab.run().text
+    assert "Could not write the report. Its process ended" in tab.run().text
+    assert "Could not write" not in tab.run().text
 
 
 def test_a_closed_tabs_job_is_stopped_and_starts_again_if_the_tab_comes_back(

@@ -7,7 +7,6 @@ from itertools import count
 import streamlit as st
 
 from facviz.engine.scoring import InfeasiblePlan
-from facviz.engine.workers.task import RunFailed
 from facviz.model.errors import InputError, Stopped
 from facviz.planning import comparison
 from facviz.planning.plan import Plan
@@ -80,18 +79,19 @@ def _kept(state: PlanState) -> dict[str, Plan] | None:
         slot = f"plan:opening:{name}"
         try:
             plan = saved.open(project or "", name, saved_at, partial(reopen, slot))
-        except (Stopped, RunFailed) as error:
-            show_error(f"“{name}” is not open yet: {error}")
+        except Stopped:
+            show_error(f"“{name}” is kept, but opening it was stopped.")
             jobs.offer_restart(slot)
             return None
         except InputError as error:
             show_error(f"“{name}” could not be opened: {error}")
+            jobs.offer_restart(slot)
             st.button(
                 plain(f"Delete “{name}”"), on_click=state.guarded(_delete), args=(state, name)
             )
             continue
         if not isinstance(plan, Plan):
-            jobs.follow(plan, f"Opening “{name}”")
+            jobs.follow(plan, f"Opening “{name}”", is_search=False)
             return None
         plans[name] = plan
     return plans

@@ -10,8 +10,6 @@ from facviz.ui import jobs
 from facviz.ui.recent import weight_of
 from facviz.ui.saving.plans import SavedPlan
 
-LABEL = "Opening the saved plan"
-
 _SECONDS_BEFORE_PROGRESS = 1.0
 
 

@@ -22,8 +22,9 @@ from facviz.planning.goals import GOALS, Goal, goal_of
 from facviz.planning.plan import Plan, make_plan
 from facviz.planning.switching import switched
 from facviz.ui import jobs
-from facviz.ui.plan.reopening import LABEL, reopen
+from facviz.ui.plan.reopening import reopen
 from facviz.ui.recent import weight_of
+from facviz.ui.saving.plans import SavedPlan
 from facviz.ui.session import current_session
 from facviz.ui.workspace import Workspace
 
@@ -36,6 +37,8 @@ _SECONDS_BEFORE_PROGRESS = 1.5
 _SELECTED, _PROJECT = "plan:selected", "plan:project"
 _PINNED = "plan:pinned"
 """A plan from the store, which is shown in place of a search while its key holds."""
+_UNOPENED = "plan:unopened"
+"""The project's latest plan, until it is open. It outlasts an edit, which Undo may take back."""
 
 _Arguments = ParamSpec("_Arguments")
 
@@ -49,7 +52,7 @@ class PlanState:
     plan: Plan | None = None
     error: InputError | None = None
     job: jobs.Job[Plan] | None = None
-    task: str = "Planning"
+    is_reopening: bool = False
 
     @property
     def scenario(self) -> Scenario:
@@ -128,10 +131,13 @@ def open_state(workspace: Workspace) -> PlanState:
         return state
     session, key = current_session(), _key_of(scenario, state.seconds)
     project = workspace.document.project
-    if project != st.session_state.get(_PROJECT):
-        if project and (unopened := _reopening(state, project, key, scenario)):
-            return unopened
-        st.session_state[_PROJECT] = project
+    if project != st.session_state.get(_PROJECT, ""):
+        latest = session.plans.latest(project) if project else None
+        st.session_state.update({_PROJECT: project, _UNOPENED: latest})
+        if latest and latest["key"] == key:
+            st.session_state.pop(_PINNED, None)
+    if project and (unopened := _reopening(state, project, key, scenario)):
+        return unopened
     pinned_key, plan = st.session_state.get(_PINNED, ("", None))
     if pinned_key == key:
         jobs.release("plan")
@@ -156,20 +162,24 @@ def open_state(workspace: Workspace) -> PlanState:
 
 
 def _reopening(state: PlanState, project: str, key: str, scenario: Scenario) -> PlanState | None:
-    """Pin the project's latest plan, if it still holds. Return a state while it is not open yet."""
-    plans = current_session().plans
-    if not (saved := plans.latest(project, key, scenario)):
+    """Pin the project's latest plan, if it holds. Return a state while it is not open yet."""
+    document = st.session_state[_UNOPENED]
+    if not document or document["key"] != key or st.session_state.get(_PINNED, ("",))[0] == key:
         return None
     try:
-        plan = reopen("plan", saved)
-    except (Stopped, RunFailed) as error:  # a new search would take the saved plan's place
+        plan = reopen("plan", SavedPlan(scenario, document))
+    except Stopped:  # a new search would take the saved plan's place
+        return replace(state, error=Stopped("Your plan is saved, but opening it was stopped."))
+    except RunFailed as error:
         return replace(state, error=error)
     except InputError:
+        st.session_state[_UNOPENED] = None
         return None
     if not isinstance(plan, Plan):
-        return replace(state, job=plan, task=LABEL)
+        return replace(state, job=plan, is_reopening=True)
+    st.session_state[_UNOPENED] = None
     if plan.run.sound or plan.is_given:
-        plans.note_as_latest(project, plan)
+        current_session().plans.note_as_latest(project, plan)
         st.session_state[_PINNED] = key, plan
     return None
 

@@ -32,7 +32,10 @@ def show_status(state: PlanState) -> Emphasis | None:
         _show_plan(state, state.plan)
     elif state.job:
         with st.container(height=_FIGURES_HEIGHT, border=False, key="plan-progress"):
-            jobs.follow(state.job, state.task, awaiting_draft=state.job.draft is None)
+            if state.is_reopening:
+                jobs.follow(state.job, "Opening the saved plan", is_search=False)
+            else:
+                jobs.follow(state.job, "Planning", awaiting_draft=state.job.draft is None)
     elif state.error:
         return _show_obstacle(state, obstacle_to(state.scenario, state.goal, state.error))
     else:

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from facviz.engine.result import Run
 from facviz.model.deadline import Deadline
 from facviz.model.errors import InputError
 from facviz.model.notices import Notice, as_notice
@@ -22,7 +23,7 @@ from facviz.ui.saving.projects import Projects
 from facviz.ui.saving.store import Json
 from facviz.verify.checking import check
 
-_LATEST = ""
+_LATEST, _UNOPENED = "", "unopened"
 
 _Opening = TypeVar("_Opening")
 
@@ -38,10 +39,10 @@ class SavedPlan(NamedTuple):
 
     def checked(self, deadline: Deadline) -> Plan:
         """Return the plan with its map ready. The `deadline` hears of any losses to be traced."""
-        plan = _plan_of(self.scenario, self.document, deadline)
-        if has_footprints(plan.run):
-            prepare_signal_map(plan.run, deadline)
-        return plan
+        run = _run_of(self.scenario, self.document, deadline)
+        if has_footprints(run):
+            prepare_signal_map(run, deadline)
+        return Plan.of(run)
 
 
 class SavedPlans:
@@ -97,17 +98,17 @@ class SavedPlans:
             self._projects.store.save_plan(project, self._projects.owner, _LATEST, document)
             self._latest = project, plan.token
 
-    def latest(self, project: str, key: str, scenario: Scenario) -> SavedPlan | None:
-        """Return nothing if it is outdated or unreadable, as it can be searched for again."""
+    def latest(self, project: str) -> Json | None:
+        """Return its document. One that is unreadable is left out, to be searched for again."""
+        self._latest = project, _UNOPENED
         with suppress(InputError):
-            document = self._projects.store.load_plan(project, _LATEST)
-            if document and document["key"] == key:
-                return SavedPlan(scenario, document)
+            return self._projects.store.load_plan(project, _LATEST)
         return None
 
     def note_as_latest(self, project: str, plan: Plan) -> None:
-        """So that opening it writes nothing."""
-        self._latest = project, plan.token
+        """So that opening it writes nothing, unless another has taken its place meanwhile."""
+        if self._latest == (project, _UNOPENED):
+            self._latest = project, plan.token
 
 
 def _document_of(plan: Plan) -> dict[str, object]:
@@ -120,7 +121,7 @@ def _document_of(plan: Plan) -> dict[str, object]:
     }
 
 
-def _plan_of(scenario: Scenario, document: Json, deadline: Deadline) -> Plan:
+def _run_of(scenario: Scenario, document: Json, deadline: Deadline) -> Run:
     run = check(scenario, document["result"], progress=deadline.on_progress, cancel=deadline.cancel)
     prices = document["prices"]
     bound = replace(run.bound, duals=None if prices is None else np.array(prices))
@@ -133,7 +134,7 @@ def _plan_of(scenario: Scenario, document: Json, deadline: Deadline) -> Plan:
         )
     reason = next((notice for notice in notices if notice.text == document["remark"]), None)
     outcome = replace(run.outcome, guarantee=replace(run.outcome.guarantee, reason=reason))
-    return Plan.of(replace(run, bound=bound, outcome=outcome, notices=notices))
+    return replace(run, bound=bound, outcome=outcome, notices=notices)
 
 
 def _packed(value: Any) -> Any:

@@ -24,6 +24,12 @@ export function dropSecondClick(event) {
   if (event.detail > 1 && event.target instanceof Element && event.target.closest('[data-testid^="stBaseButton"], [data-testid="stPopoverButton"]')) event.stopPropagation();
 }
 
+/** Any other click outside an open menu closes it. @param {HTMLElement} button */
+export function pressBehindMenu(button) {
+  button.setAttribute("data-st-overlay-root", "true");
+  button.click();
+}
+
 /** @param {() => void} react Called each time that the connection to the server comes back. */
 export function watchConnection(react) {
   const app = /** @type {HTMLElement} */ (document.querySelector('[data-testid="stApp"]'));

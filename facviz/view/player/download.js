@@ -1,18 +1,24 @@
-import { saveFile } from "./save-file.js";
+import { pressBehindMenu } from "./compat.js";
+
+const MS_BETWEEN_LOOKS = 50;
 
 let turnSaved = "";
 
 /**
- * Saves a file that the server has finished, once, and tells the server so.
- * @param {ComponentArguments<{file: string, base64: string, mime: string, turn: string}>} args
+ * Presses the hidden button of a file that the server has finished, once, and tells the server so.
+ * The button may be drawn a little later than this.
+ * @param {ComponentArguments<{turn: string}>} args
  */
 export default function download({ data, setStateValue }) {
-  if (data.turn !== turnSaved) {
-    const text = atob(data.base64);
-    const bytes = new Uint8Array(text.length);
-    for (let place = 0; place < text.length; place += 1) bytes[place] = text.charCodeAt(place);
-    saveFile(new Blob([bytes], { type: data.mime }), data.file);
-  }
-  turnSaved = data.turn;
-  setStateValue("saved", data.turn);
+  const timer = setInterval(() => {
+    if (data.turn !== turnSaved) {
+      const button = document.querySelector(`.st-key-file-${data.turn} button:enabled`);
+      if (!(button instanceof HTMLElement)) return;
+      pressBehindMenu(button);
+    }
+    clearInterval(timer);
+    turnSaved = data.turn;
+    setStateValue("saved", data.turn);
+  }, MS_BETWEEN_LOOKS);
+  return () => clearInterval(timer);
 }
