@@ -79,8 +79,13 @@ class DiskProblem:
     def allowance(self) -> float:
         return (1 - self.cover) * float(self.demand.sum()) if self.cover < 1 else np.inf
 
+    @cached_property
+    def most_unserved(self) -> float:
+        """The `allowance`, with room for rounding."""
+        return self.allowance + TIE * float(self.demand.sum())
+
     def allows(self, unserved_demand: float) -> bool:
-        return bool(unserved_demand <= self.allowance + TIE * self.demand.sum())
+        return bool(unserved_demand <= self.most_unserved)
 
     @cached_property
     def bare_plan(self) -> Floats:

@@ -94,3 +94,15 @@ def test_the_gains_of_separate_regions_add_up_to_the_optimum(monkeypatch):
     )
     assert run.cost == pytest.approx(5 * 80)
     assert 0.99 * run.cost < run.lower_bound <= run.cost
+
+
+@pytest.mark.parametrize("far", [1, 2, 3, 4])
+def test_rounding_proves_nothing_where_the_cover_is_all_that_is_in_reach(far):
+    document = triangles(5)
+    document["clients"] += [{"x": 10 * place, "y": 900} for place in range(far)]
+    run = reference.solve(document, "best", FEW_STEPS, cover=15 / (15 + far))
+    decomposition = relaxed(run)
+    decomposition.split(2, np.zeros(15, int))
+    for rate in (1e14, 1e16, 1e18):  # the bound is flat in the rate, so a step can go this far
+        decomposition.rate, decomposition.offers = rate, decomposition.limits(rate)
+        assert decomposition.prove(Deadline()) <= 5 * 80

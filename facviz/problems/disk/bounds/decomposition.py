@@ -118,7 +118,8 @@ class Decomposition:
         return math.fsum(values)
 
     def _constant(self, offers: Floats, rate: float) -> float:
-        spared = rate * self.problem.allowance if rate else 0.0
+        # If the demand out of reach is just the allowance, rounding could pay for any rate.
+        spared = rate * self.problem.most_unserved if rate else 0.0
         return float(offers.sum() + self.problem.sunk.sum()) - spared
 
     def _ascend(
@@ -137,7 +138,7 @@ class Decomposition:
             short, by_rate = 1 - held, 0.0
             if problem.cover < 1:
                 following = at[:-1] * problem.demand * (limits < self._alone)
-                by_rate = float((following * short).sum()) - problem.allowance
+                by_rate = float((following * short).sum()) - problem.most_unserved
             slope = np.append(limits * short, by_rate)
             return Evaluation(at, value + self._constant(offers, rate), slope, np.empty(0))
 
@@ -145,7 +146,7 @@ class Decomposition:
         inverse = np.divide(1.0, limits, out=np.zeros(len(limits)), where=limits > 0)
         # An offer moves in proportion to its size, and one of 0 as if it were half the mean.
         sizes = np.minimum(offers + (offers.mean() / 2 or math.inf), limits)
-        scale = np.append(sizes * inverse**2, self.rate**2 / (sizes.sum() or 1.0))
+        scale = np.append(sizes * inverse * inverse, self.rate / (sizes.sum() or 1.0) * self.rate)
         most = np.append(np.ones(len(limits)), np.inf)
         first = evaluate(np.minimum(np.append(offers * inverse, self.rate), most))
         best = Ascent(evaluate, first, steps, most, scale).run(cost, deadline)
