@@ -9,10 +9,16 @@ from facviz.problems import catalog
 
 
 def solve_tuned(
-    scenario, algorithm, *params, bound="auto", time_limit=DEFAULT_TIME_LIMIT, **settings
+    scenario,
+    algorithm,
+    *params,
+    bound="auto",
+    time_limit=DEFAULT_TIME_LIMIT,
+    progress=None,
+    **settings,
 ):
     """Solve with these params objects in place of a search's own tuning."""
-    entry, deadline = catalog.find(algorithm), Deadline(time_limit)
+    entry, deadline = catalog.find(algorithm), Deadline(time_limit, progress)
     prepare = entry.problem.prepare
     tuned = replace(entry.problem, prepare=lambda *given: replace(prepare(*given), params=params))
     run = run_algorithm(scenario, replace(entry, problem=tuned), settings, deadline)

@@ -87,13 +87,17 @@ def test_the_gains_of_separate_regions_add_up_to_the_optimum(monkeypatch):
     monkeypatch.setattr(Planner, "branch", lambda *_: None)
     by_regions = PlannerParams(sparse_below=2, easy_disks=-1, classroom_clients=0)
     steps = RegionParams(tries_between_runs=5, tries_before_proof=5, is_compiled=False)
-    run = reference.solve(triangles(5), "best", by_regions, steps)
+    told = []
+    run = reference.solve(triangles(5), "best", by_regions, steps, progress=told.append)
     assert run.sound
     assert facviz.solve(run.scenario, "disk/primal-dual", bound="lp").lower_bound == pytest.approx(
         5 * 60
     )
     assert run.cost == pytest.approx(5 * 80)
     assert 0.99 * run.cost < run.lower_bound <= run.cost
+    figures = [each.figures for each in told if "region" in each.message]
+    assert {tuple(each) for each in figures} == {("cost", "bound")}
+    assert max(each["bound"] for each in figures) <= run.lower_bound * (1 + 1e-9)
 
 
 @pytest.mark.parametrize("far", [1, 2, 3, 4])

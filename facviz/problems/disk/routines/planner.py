@@ -1,6 +1,7 @@
 """The stages that disk/best and disk/exact are made of, and the record of what each gained."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import partial
 from typing import Literal
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from facviz.model.arrays import Floats
 from facviz.model.compiling import clock
-from facviz.model.deadline import Deadline, usable_cores
+from facviz.model.deadline import Deadline, Progress, usable_cores
 from facviz.model.notices import Notice
 from facviz.model.outcome import Instance, Solution
 from facviz.model.tolerance import CHECK, OPTIMAL
@@ -77,6 +78,7 @@ class Planner:
         self._integer: IntegerModel | None = None
         self._tree: BranchAndCut | None = None
         self._aim, self._next_draft_at = 0.0, started + 1.0
+        self._drafted_cost = self.cost
         self._diver: Diver | None = None
         if (start := instance.start) and start.radii is not None:
             plan = np.maximum(problem.plan_of(start), problem.bare_plan)
@@ -134,21 +136,21 @@ class Planner:
         """Run stages of larger and larger regions, for as long as they raise the bound."""
         self.trim()
         regions = RegionalSearch(self._instance, self.search.disks, self.relaxation.size)
-        regions.decomposition.relax(self.relaxation, self.cost, self.deadline.share(0.4))
+        regions.decomposition.relax(self.relaxation, self.cost, self._telling().share(0.4))
         self.bound = self.relaxed = self.relaxation.bound()
         adopt, before = partial(self.adopt, source="exchange"), -np.inf
         while self.bound.value > before and not (self.within() or self.deadline.spent):
             if not regions.split(self.plan, self.deadline):
                 break
-            regions.sweep(self.plan, adopt, self.deadline.share(0.2))
+            regions.sweep(self.plan, adopt, self._telling().share(0.2))
             before = self.bound.value
-            self._prove(regions.stage(self.cost, adopt, self.deadline))
+            self._prove(regions.stage(self.cost, adopt, self._telling()))
             if self.cost <= self.bound.value * (1 + enough):
                 self.deadline = self.deadline.at_most(self.params.proving_seconds)
 
     def _relax(self, is_easy: bool, share: float) -> None:
         """If the LP was hard, give the Lagrangian this `share` of the time."""
-        relaxation, deadline = self.relaxation, self.deadline
+        relaxation, deadline = self.relaxation, self._telling()
         sites, radii, _ = relaxation.fractional_disks()
         if not (is_easy or deadline.spent or self.within()):
             stage = deadline.share(share).at_most(self.params.longest_stage_seconds)
@@ -253,7 +255,7 @@ class Planner:
     def _close(self, model: IntegerModel, deadline: Deadline, gap: float = OPTIMAL) -> float:
         """Have HiGHS solve `model`, with more clients each round, and return its bound."""
         while self.cost > model.bound * (1 + OPTIMAL) and not (self.within(gap) or deadline.spent):
-            plan, misses_clients = model.solve(self.plan, self.cost, deadline)
+            plan, misses_clients = model.solve(self.plan, self.cost, self._telling(deadline))
             if plan is not None:
                 self.adopt(plan, "branching")
             if model.is_too_big:
@@ -266,11 +268,25 @@ class Planner:
         if min(bound, self.cost) > self.bound.value * (1 + OPTIMAL / 2):
             self.bound = self.relaxed.raised_to(min(bound, self.cost))
 
+    def _telling(self, deadline: Deadline | None = None) -> Deadline:
+        """Return the deadline for a stage, whose reports then carry the best plan and bound."""
+        deadline = deadline or self.deadline
+        if not (listener := deadline.on_progress):
+            return deadline
+
+        def tell(progress: Progress) -> None:
+            cost = min(self.cost, progress.cost or self.cost)
+            bound = max(self.bound.value, progress.bound or 0.0)
+            listener(replace(progress, cost=cost, bound=bound, plan=self._draft()))
+
+        return replace(deadline, on_progress=tell)
+
     def _draft(self) -> Solution | None:
-        """Return the plan for whoever watches, but so seldom that it takes little of the time."""
-        if not self.deadline.on_progress or (started := clock()) < self._next_draft_at:
+        """Return a new plan for whoever watches, but so seldom that it takes little of the time."""
+        is_wanted = self.deadline.on_progress and self.cost < self._drafted_cost
+        if not is_wanted or (started := clock()) < self._next_draft_at:
             return None
-        draft = self.problem.solution(self.plan)
+        draft, self._drafted_cost = self.problem.solution(self.plan), self.cost
         self._next_draft_at = started + max(1.0, 30 * (clock() - started))
         return draft
 
