@@ -80,7 +80,7 @@ def test_radio_links_stay_sparse_and_few_sites_suffice(monkeypatch):
     losses = np.full((homes + 2, homes), np.nan)
     np.fill_diagonal(losses, 80)
     losses[-2, ::2] = losses[-1, 1::2] = 120
-    with pytest.warns(facviz.InputWarning, match="no link there"):
+    with pytest.warns(UserWarning, match="no link there"):
         scenario = facviz.Scenario.from_costs(losses, unit="dB")
     scenario = facviz.radio.with_settings(scenario, {"preset": "lte-800"})
     monkeypatch.setattr(limits, "MOST_PAIRS", 2 * homes)
