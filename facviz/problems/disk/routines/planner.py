@@ -136,8 +136,11 @@ class Planner:
         """Run stages of larger and larger regions, for as long as they raise the bound."""
         self.trim()
         regions = RegionalSearch(self._instance, self.search.disks, self.relaxation.size)
-        regions.decomposition.relax(self.relaxation, self.cost, self._telling().share(0.4))
+        relaxing = self._telling().share(0.4)
+        regions.decomposition.relax(self.relaxation, self.cost, relaxing)
         self.bound = self.relaxed = self.relaxation.bound()
+        if relaxing.spent:  # a stage takes several times as long, and gains nothing if cut short
+            return
         adopt, before = partial(self.adopt, source="exchange"), -np.inf
         while self.bound.value > before and not (self.within() or self.deadline.spent):
             if not regions.split(self.plan, self.deadline):
