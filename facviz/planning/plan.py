@@ -60,6 +60,13 @@ class Plan:
     def of(cls, run: Run, posed: Scenario | None = None) -> Self:
         return cls(run, words_for(run.entry), coverage_of(run), posed)
 
+    @classmethod
+    def mapped(cls, run: Run, deadline: Deadline, posed: Scenario | None = None) -> Self:
+        """As `of`, but the `deadline` hears of the losses for its map, and all are then ready."""
+        if has_footprints(run):
+            prepare_signal_map(run, deadline)
+        return cls.of(run, posed)
+
     @property
     def scenario(self) -> Scenario:
         return self.run.scenario
@@ -216,9 +223,7 @@ def make_plan(
         run, posed = meet_area_target(scenario, goal.share, solve, in_plain_words), scenario
     else:
         run, posed = solve(scenario, in_plain_words), None
-    if has_footprints(run):
-        prepare_signal_map(run, deadline.unstoppable())
-    return Plan.of(run, posed)
+    return Plan.mapped(run, deadline.unstoppable(), posed)
 
 
 def distance_unit(scenario: Scenario) -> str:

@@ -140,7 +140,9 @@ def _score_today(state: PlanState) -> None:
     job = jobs.watch(
         "plan:today",
         ("today", scenario.fingerprint, method, data),
-        lambda deadline: Plan.of(check_upload(scenario, data, name, method, {}, deadline)),
+        lambda deadline: Plan.mapped(
+            check_upload(scenario, data, name, method, {}, deadline), deadline.unstoppable()
+        ),
         seconds=state.seconds,
         weight=weight_of(scenario),
     )

@@ -22,7 +22,7 @@ from facviz.planning.goals import GOALS, Goal, goal_of
 from facviz.planning.plan import Plan, make_plan
 from facviz.planning.switching import switched
 from facviz.ui import jobs
-from facviz.ui.plan.reopening import reopen
+from facviz.ui.plan.reopening import Alternative, open_alternative, reopen
 from facviz.ui.recent import weight_of
 from facviz.ui.saving.plans import SavedPlan
 from facviz.ui.session import current_session
@@ -36,7 +36,7 @@ _MOST_PAIRS_AFRESH = 200_000
 _SECONDS_BEFORE_PROGRESS = 1.5
 _SELECTED, _PROJECT = "plan:selected", "plan:project"
 _PINNED = "plan:pinned"
-"""A plan from the store, which is shown in place of a search while its key holds."""
+"""A plan from the store or the curve, which is shown in place of a search while its key holds."""
 _UNOPENED = "plan:unopened"
 """The project's latest plan, until it is open. It outlasts an edit, which Undo may take back."""
 
@@ -45,14 +45,17 @@ _Arguments = ParamSpec("_Arguments")
 
 @dataclass(frozen=True)
 class PlanState:
-    """There is a `plan`, an `error` or a `job` that is still going, unless points are missing."""
+    """There is a `plan`, an `error` or a `job` that is still going, unless points are missing.
+
+    `opening` names the plan that the job opens, if it is no search.
+    """
 
     workspace: Workspace
     goal: Goal
     plan: Plan | None = None
     error: InputError | None = None
     job: jobs.Job[Plan] | None = None
-    is_reopening: bool = False
+    opening: str = ""
 
     @property
     def scenario(self) -> Scenario:
@@ -114,8 +117,8 @@ class PlanState:
         # An area target's run has points and a share of its own.
         is_own = is_area_target(scenario, self.goal.share)
         is_own = is_own or len(run.scenario.clients) != len(scenario.clients)
-        plan = Plan.of(run, scenario) if is_own else Plan.of(replace(run, scenario=scenario))
-        st.session_state[_PINNED] = _key_of(scenario, self.seconds), plan
+        own = (run, scenario) if is_own else (replace(run, scenario=scenario), None)
+        st.session_state[_PINNED] = _key_of(scenario, self.seconds), Alternative(*own)
 
     def replan(self) -> None:
         """Search for a plan in place of one that was brought back."""
@@ -139,6 +142,14 @@ def open_state(workspace: Workspace) -> PlanState:
     if project and (unopened := _reopening(state, project, key, scenario)):
         return unopened
     pinned_key, plan = st.session_state.get(_PINNED, ("", None))
+    if pinned_key == key and isinstance(plan, Alternative):
+        try:
+            plan = open_alternative("plan", plan)
+        except InputError as error:
+            return replace(state, error=error)
+        if not isinstance(plan, Plan):
+            return replace(state, job=plan, opening="the alternative")
+        st.session_state[_PINNED] = key, plan
     if pinned_key == key:
         jobs.release("plan")
     else:
@@ -176,7 +187,7 @@ def _reopening(state: PlanState, project: str, key: str, scenario: Scenario) -> 
         st.session_state[_UNOPENED] = None
         return None
     if not isinstance(plan, Plan):
-        return replace(state, job=plan, is_reopening=True)
+        return replace(state, job=plan, opening="the saved plan")
     st.session_state[_UNOPENED] = None
     if plan.run.sound or plan.is_given:
         current_session().plans.note_as_latest(project, plan)
@@ -190,8 +201,8 @@ def _searching(state: PlanState, scenario: Scenario, key: str) -> PlanState:
         "plan",
         ("plan", key),
         partial(make_plan, scenario, goal, start=_start_for(scenario, goal)),
-        salvage=lambda draft, deadline: Plan.of(
-            run_of_draft(scenario, goal.method(scenario), draft, deadline)
+        salvage=lambda draft, deadline: Plan.mapped(
+            run_of_draft(scenario, goal.method(scenario), draft, deadline), deadline
         ),
         seconds=state.seconds,
         weight=weight_of(scenario),

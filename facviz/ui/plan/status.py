@@ -32,8 +32,8 @@ def show_status(state: PlanState) -> Emphasis | None:
         _show_plan(state, state.plan)
     elif state.job:
         with st.container(height=_FIGURES_HEIGHT, border=False, key="plan-progress"):
-            if state.is_reopening:
-                jobs.follow(state.job, "Opening the saved plan", is_search=False)
+            if state.opening:
+                jobs.follow(state.job, f"Opening {state.opening}", is_search=False)
             else:
                 jobs.follow(state.job, "Planning", awaiting_draft=state.job.draft is None)
     elif state.error:

@@ -18,7 +18,6 @@ from facviz.model.errors import InputError
 from facviz.model.notices import Notice, as_notice
 from facviz.model.scenario import Scenario
 from facviz.planning.plan import Plan
-from facviz.planning.signal import has_footprints, prepare_signal_map
 from facviz.ui.saving.projects import Projects
 from facviz.ui.saving.store import Json
 from facviz.verify.checking import check
@@ -39,10 +38,7 @@ class SavedPlan(NamedTuple):
 
     def checked(self, deadline: Deadline) -> Plan:
         """Return the plan with its map ready. The `deadline` hears of any losses to be traced."""
-        run = _run_of(self.scenario, self.document, deadline)
-        if has_footprints(run):
-            prepare_signal_map(run, deadline)
-        return Plan.of(run)
+        return Plan.mapped(_run_of(self.scenario, self.document, deadline), deadline)
 
 
 class SavedPlans:

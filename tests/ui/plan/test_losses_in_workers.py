@@ -10,6 +10,7 @@ from facviz.model.deadline import Deadline
 from facviz.model.errors import Cancelled
 from facviz.model.recent import Recent
 from facviz.model.shared_cache import SharedRecent
+from facviz.planning.goals import goal_of
 from facviz.radio import terrain_losses
 from facviz.ui import jobs
 from facviz.ui.plan import state
@@ -67,6 +68,17 @@ def test_the_saved_plan_outlasts_stop_an_edit_and_undo(tab, open_tab, monkeypatc
         later.edit("set", kind="site", id=site, field="rule", value="forbidden")
         assert "Your plan is saved" in later.edit("undo").text
     assert later.press("Start again").data["summary"] == tab.data["summary"]
+
+
+def test_a_point_of_the_curve_gets_its_map_from_a_job(tab, monkeypatch):
+    run = facviz.solve(tab.scenario, "disk/best", time_limit=0.2, cover=0.5)
+    with patch.object(state.st, "session_state", tab.app.session_state):
+        state.PlanState(tab.workspace, goal_of(run.entry)).open_alternative("cover", 0.5, run)
+    monkeypatch.setattr(state, "make_plan", None)
+    forget_losses(monkeypatch)
+    with patch.object(jobs, "watch", wraps=jobs.watch) as watch:
+        assert f"Sites on: {len(run.open)}." in tab.run().data["summary"]
+    assert slots_of(watch) == {"plan"}
 
 
 def test_an_export_that_needs_more_losses_is_a_job(tab):
