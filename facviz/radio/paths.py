@@ -127,7 +127,7 @@ class Paths(Geometry):
     ) -> Floats:
         if sector.path == link.path:
             return losses
-        return self.losses(np.array([row]), [sector], deadline)[0]
+        return np.asarray(self.losses(np.array([row]), [sector], deadline)[0])
 
     def _without_terrain(self, row: int, link: Link) -> Floats:
         if self.scenario.unit != DECIBELS:
