@@ -19,6 +19,8 @@ class PlannerParams:
     easy_disks: int = 30  # an LP with about so few fractional disks needs no Lagrangian
     classroom_clients: int = 250  # HiGHS copes with so few sooner than the Lagrangian compiles
     sparse_below: float = 0.2  # with a smaller share of the pairs linked, regions come first
+    few_disks: int = 40  # with fewer, one tree does better than regions
+    few_disks_seconds: float = 12.0  # unless there is this much time
     rough_gain: float = 0.003  # at which the ascent stops, and a tree's cuts take over
     fresh_dives: int = 3
     rebuilding_share: float = 0.3  # of the time

@@ -135,6 +135,9 @@ class Planner:
     def _search_regions(self, enough: float) -> None:
         """Run stages of larger and larger regions, for as long as they raise the bound."""
         self.trim()
+        has_few_disks = (self.plan >= 0).sum() < self.params.few_disks
+        if has_few_disks and self.deadline.remaining < self.params.few_disks_seconds:
+            return
         regions = RegionalSearch(self._instance, self.search.disks, self.relaxation.size)
         relaxing = self._telling().share(0.4)
         regions.decomposition.relax(self.relaxation, self.cost, relaxing)
