@@ -21,12 +21,12 @@ from facviz.ui.shell import plain
 
 _Result = TypeVar("_Result")
 
-_SECONDS_BETWEEN_LOOKS = 0.3
+_SECONDS_BETWEEN_LOOKS, _SECONDS_BETWEEN_SLOW_LOOKS = 0.3, 1.0
 _SECONDS_A_WAIT = 0.05
 _SECONDS_UNWATCHED = 10.0
 """For so long a job outlasts its last tab, since a reload closes one too."""
 _LEAST_WEIGHT = 2_000
-_CLASSROOM_WEIGHT = 600
+_CLASSROOM_WEIGHT, _LARGE_WEIGHT = 600, 5_000
 
 
 class Job(Task[_Result]):
@@ -35,7 +35,7 @@ class Job(Task[_Result]):
     def __init__(self, work: Callable[[Deadline], _Result], seconds: float, **options: Any) -> None:
         super().__init__(work, seconds, **options)
         self.watchers: list[str] = []
-        self.abandoned = False
+        self.abandoned = self.is_large = False
 
     def wait(self, seconds: float = 0.0) -> bool:
         """Return whether it is done, after waiting at most this long."""
@@ -125,7 +125,8 @@ def watch(
             owner = session.token if session else compat.session_id()
             job = Job(work, seconds, owner=owner, salvage=salvage)
             if shared:
-                _jobs.put(key, job, max(weight * runs, _LEAST_WEIGHT))
+                job.is_large = weight > _LARGE_WEIGHT
+            _jobs.put(key, job, max(weight * runs, _LEAST_WEIGHT))
             _unfinished[job] = time.monotonic()
             is_small = not heavy and weight <= _CLASSROOM_WEIGHT
             pool().submit(job, is_small=is_small, needs_worker=may_hang or runs > 1)
@@ -173,13 +174,19 @@ def offer_restart(*slots: str) -> None:
         )
 
 
-@st.fragment(run_every=_SECONDS_BETWEEN_LOOKS)
 def follow(job: Job[Any], label: str, awaiting_draft: bool = False, is_search: bool = True) -> None:
     """Show progress and a Stop button, and rerun the page when the job is done.
 
     With `awaiting_draft`, its first plan reruns the page too. Work that is no search has no best
     so far, and its stages do not say what it is for, so its `label` stays in front of them.
     """
+    # Every look is a rerun in the server, and those of a few waiting tabs slow everybody's edits.
+    is_slow = job.is_large or pool().place_of(job)
+    every = _SECONDS_BETWEEN_SLOW_LOOKS if is_slow else _SECONDS_BETWEEN_LOOKS
+    st.fragment(_look, run_every=every)(job, label, awaiting_draft, is_search)
+
+
+def _look(job: Job[Any], label: str, awaiting_draft: bool, is_search: bool) -> None:
     if job.wait() or (awaiting_draft and job.draft):
         st.rerun()
     deadline, progress = job.deadline, job.progress or Progress(label)
