@@ -149,6 +149,18 @@ def refuse_bottleneck(problem: LimitedProblem) -> None:
         raise _short_of_capacity(terms, notice, linked, serving)
 
 
+def refuse_too_few_to_reach(problem: LimitedProblem) -> None:
+    """A site serves no more than it reaches or holds, even if it shares no client with another."""
+    terms = problem.terms
+    if terms.most_sites is None:
+        return
+    clients, sites = problem.ends(np.flatnonzero(problem.links))
+    reached = np.bincount(sites, terms.demand[clients], len(terms.capacity))
+    largest = np.sort(np.minimum(reached, terms.capacity))[::-1][: terms.most_sites]
+    if largest.sum() < terms.least_served * (1 - 1e-6):
+        raise no_plan(terms, proven=True)
+
+
 def _short_of_capacity(terms: Terms, notice: Notice, clients: Ints, sites: Ints) -> Conflict:
     change, lost, _ = shortage_of(terms, of_capacity=True)
     if len(lost):

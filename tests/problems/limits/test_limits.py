@@ -87,6 +87,9 @@ def test_radio_links_stay_sparse_and_few_sites_suffice(monkeypatch):
     run = facviz.solve(scenario, "disk/best", max_sites=2, time_limit=0.1)
     assert_sound(run)
     assert run.outcome.solution.open.tolist() == [homes, homes + 1]
+    monkeypatch.setattr(search, "MOST_ASSIGNMENT_LINKS", 0)  # too many to prove it by branching
+    with pytest.raises(facviz.InputError, match=r"no plan serves .* max_sites = 1\. To allow one"):
+        facviz.solve(scenario, "disk/best", max_sites=1, time_limit=0.1)
 
 
 def sample(name, **files):

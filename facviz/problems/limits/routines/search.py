@@ -114,6 +114,7 @@ class _LimitedSearch:
         self.annealer.run(iterations, deadline.share(0.15), heat=0.0)
         if (plan := problem.solution(self.annealer.allocation)) is None:
             conflicts.refuse_bottleneck(problem)
+            conflicts.refuse_too_few_to_reach(problem)
             trying = deadline.share(0.0 if is_small else 0.3 if self._fits(problem.links) else 1.0)
             while plan is None and not trying.spent:
                 self.annealer.run(self.params.first_iterations, trying.share(1.0))
