@@ -124,9 +124,9 @@ def watch(
             session = st.session_state.get("session")
             owner = session.token if session else compat.session_id()
             job = Job(work, seconds, owner=owner, salvage=salvage)
+            job.is_large = weight > _LARGE_WEIGHT
             if shared:
-                job.is_large = weight > _LARGE_WEIGHT
-            _jobs.put(key, job, max(weight * runs, _LEAST_WEIGHT))
+                _jobs.put(key, job, max(weight * runs, _LEAST_WEIGHT))
             _unfinished[job] = time.monotonic()
             is_small = not heavy and weight <= _CLASSROOM_WEIGHT
             pool().submit(job, is_small=is_small, needs_worker=may_hang or runs > 1)

@@ -61,8 +61,9 @@ def test_a_closed_tab_does_not_keep_stop_disabled(as_browser, monkeypatch):
         as_browser(tab)
         job = jobs.watch("slot", "until stopped", lambda deadline: deadline.cancel.wait())
     jobs.st.progress, jobs.st.button = Mock(), lambda _, **options: buttons.append(options)
+    jobs.st.fragment = lambda look, run_every: look
     for _ in range(2):
-        jobs.follow.__wrapped__(job, "Solving")
+        jobs.follow(job, "Solving")
         open_tabs.discard("first")
     assert [button["disabled"] for button in buttons] == [True, False]
     buttons[-1]["on_click"]()
