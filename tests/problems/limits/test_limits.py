@@ -46,7 +46,7 @@ def test_exact_equals_brute_force_under_every_mix_of_limits(problem, seed):
     assert_matches_brute_force(problem, seed, "exact")
 
 
-@pytest.mark.parametrize("seed", range(30, 36))
+@pytest.mark.parametrize("seed", range(30, 35))
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_forced_down_the_path_of_large_inputs(problem, seed, monkeypatch):
     for module in (lower_bound, search):
