@@ -100,6 +100,8 @@ function paintSites(canvas, answer, visible) {
   const roomy = Math.sqrt((MOST_SHARE_HIDDEN * canvas.camera.width * canvas.camera.height) / on) / 2;
   const openSize = Math.min(Math.min(1.35, 1 / canvas.crowding) * size, Math.max(roomy, 2 * canvas.unit));
   const priced = visible.length <= MOST_SITES_PRICED && scene.byHand !== "duals" && !isFinishedPlan(scene);
+  // The names of more open sites would hide the plan. They come back on zooming in.
+  const namesOpenSites = on <= 2 * MOST_SITE_LABELS && visible.length <= 8 * MOST_SITE_LABELS;
   const brief = canvas.camera.width < NARROW_STAGE;
   /** @param {string} price @param {number} place */
   const paidText = (price, place) => `${brief ? "" : "paid "}${ordinal(place)} (${price})`;
@@ -136,7 +138,7 @@ function paintSites(canvas, answer, visible) {
     const spare = isSpare(scene, answer, row);
     paintSite(spare ? faint : canvas, at, state === SITE.open ? openSize : (spare ? 0.85 : 1) * size, scene, state, scene.sites.status[row]);
     tally(canvas, ["closed sites", "paid sites", "open sites", "dropped sites"][state]);
-    if (visible.length <= MOST_SITE_LABELS || (state === SITE.open && visible.length <= 8 * MOST_SITE_LABELS)) {
+    if (visible.length <= MOST_SITE_LABELS || (state === SITE.open && namesOpenSites)) {
       const ringed = scene.ascents.length ? scene.drawing !== "disks" || scene.isMatrix : scene.marks.length + scene.moves.length > 0;
       const gap = size * (ringed ? 2.5 : 1.5);
       canvas.labels.push({ text, at, gap, colour, point: { kind: "site", row }, rank: spare ? SPARE_SITE_RANK : 1, reserve, small: visible.length > 16 });
