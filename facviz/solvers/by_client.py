@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from facviz.model.arrays import Ints
+from facviz.solvers.jit import inner_subroutine
 
 _SPARSE_BELOW = 0.4
 
@@ -36,3 +37,24 @@ def by_client(
     for site, own in enumerate(map(slice, start[:-1].tolist(), start[1:].tolist())):
         table[clients[own], site] = values[own]
     return ByClient(np.arange(count + 1) * sites, np.empty(0, np.uint32), table.ravel())
+
+
+def chosen_lists(start: Ints, chosen: Ints) -> tuple[Ints, Ints]:
+    """Lay the `chosen` lists end to end. Return where each begins, and its entries' old places."""
+    counts = np.diff(start)[chosen]
+    new = np.append(0, counts.cumsum())
+    return new, np.arange(new[-1]) + np.repeat(start[chosen] - new[:-1], counts)
+
+
+@inner_subroutine
+def value_at(
+    start: Ints, sites: NDArray[Any], values: NDArray[Any], client: int, site: int
+) -> float:
+    """Search a client's sorted `sites`, and return its value at this one, or else infinity."""
+    low, high = start[client], start[client + 1]
+    while low < high:
+        middle = (low + high) // 2
+        if sites[middle] == site:
+            return float(values[middle])
+        low, high = (middle + 1, high) if sites[middle] < site else (low, middle)
+    return np.inf

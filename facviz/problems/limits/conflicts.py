@@ -102,17 +102,12 @@ def refuse_bottleneck(problem: LimitedProblem) -> None:
     from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
     terms = problem.terms
-    wanted = np.flatnonzero((np.isinf(terms.penalty) | (terms.cover < 1)) & (terms.demand > 0))
-    is_wanted = np.repeat(
-        np.isin(np.arange(len(terms.demand)), wanted), np.diff(problem.pairs.start)
-    )
-    links = problem.links & is_wanted
+    is_wanted = (np.isinf(terms.penalty) | (terms.cover < 1)) & (terms.demand > 0)
+    wanted, links = np.flatnonzero(is_wanted), problem.links & problem.by_pair(is_wanted)
     if links.sum() == len(wanted) * len(terms.usable):
         return
-    (owners, end), unit = (
-        problem.ends(np.flatnonzero(links)),
-        terms.demand[wanted].sum() / _FLOW_UNITS,
-    )
+    owners, end = problem.ends(np.flatnonzero(links))
+    unit = terms.demand[wanted].sum() / _FLOW_UNITS
     size, sites, start = len(wanted), len(terms.capacity), wanted.searchsorted(owners)
     source, sink = size + sites, size + sites + 1
     tails = np.concatenate([np.full(size, source), start, size + np.arange(sites)])

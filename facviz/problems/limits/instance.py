@@ -18,7 +18,7 @@ MOST_PAIRS = room_for(bytes_each=80)
 
 _NEGLIGIBLE = 1e-9
 
-_Number = TypeVar("_Number", np.int64, np.float64)
+_Number = TypeVar("_Number", np.int64, np.float64, np.bool_)
 
 
 @dataclass(frozen=True, eq=False)

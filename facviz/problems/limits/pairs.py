@@ -9,6 +9,7 @@ from facviz.model.arrays import Floats, Ints
 from facviz.model.spaces import Space
 from facviz.model.sparse_space import MOST_CELLS_SPREAD
 from facviz.problems.limits.terms import Terms
+from facviz.solvers.by_client import chosen_lists, value_at
 from facviz.solvers.jit import inner_subroutine
 
 _SPARSE_BELOW = 0.4
@@ -56,32 +57,19 @@ def pairs_of(terms: Terms) -> Pairs:
 
 def of_clients(pairs: Pairs, clients: Ints) -> Pairs:
     """Return a table with a row for each of these clients, who may repeat."""
-    counts = np.diff(pairs.start)[clients]
-    start = np.append(0, counts.cumsum())
-    own = np.arange(start[-1]) + np.repeat(pairs.start[clients] - start[:-1], counts)
+    start, own = chosen_lists(pairs.start, clients)
     return Pairs(start, pairs.site[own], pairs.distance[own], pairs.cost[own], pairs.width)
-
-
-@inner_subroutine
-def _search(pairs: Pairs, values: Floats, client: int, site: int) -> float:
-    low, high = pairs.start[client], pairs.start[client + 1]
-    while low < high:
-        middle = (low + high) // 2
-        if pairs.site[middle] == site:
-            return float(values[middle])
-        low, high = (middle + 1, high) if pairs.site[middle] < site else (low, middle)
-    return np.inf
 
 
 @inner_subroutine
 def cost_of(pairs: Pairs, client: int, site: int) -> float:
     if pairs.width:
         return float(pairs.cost[np.uint64(client * pairs.width + site)])
-    return _search(pairs, pairs.cost, client, site)
+    return value_at(pairs.start, pairs.site, pairs.cost, client, site)
 
 
 @inner_subroutine
 def distance_of(pairs: Pairs, client: int, site: int) -> float:
     if pairs.width:
         return float(pairs.distance[np.uint64(client * pairs.width + site)])
-    return _search(pairs, pairs.distance, client, site)
+    return value_at(pairs.start, pairs.site, pairs.distance, client, site)

@@ -14,6 +14,7 @@ from facviz.problems.disk.bounds import region_loops as loops
 from facviz.problems.disk.bounds.mip import add_nested_disks
 from facviz.problems.disk.bounds.params import RegionParams
 from facviz.problems.disk.bounds.region_loops import Links
+from facviz.solvers.by_client import chosen_lists
 from facviz.solvers.covering import add_cover_rows
 from facviz.solvers.highs import sparse
 from facviz.solvers.jit import compiled
@@ -48,12 +49,10 @@ class Region:
         self._random = np.random.default_rng(0)
 
     def part(self, sites: Ints) -> Self:
-        counts = np.diff(self.links.start)[sites]
-        start = np.append(0, counts.cumsum())
-        own = np.arange(start[-1]) + np.repeat(self.links.start[sites] - start[:-1], counts)
+        start, own = chosen_lists(self.links.start, sites)
         clients, client = np.unique(self.links.client[own], return_inverse=True)
         links = Links(start, client.astype(np.int32), self.links.price[own])
-        return type(self)(links, sites, clients, self.params)
+        return type(self)(links, sites, clients.astype(np.int64), self.params)
 
     @cached_property
     def site(self) -> Ints:
@@ -158,10 +157,8 @@ class Region:
         Only these are integer. That is a relaxation which loses next to nothing, and is several
         times as quick.
         """
-        sites, prices = (
-            self.site[levels],
-            np.maximum(self.links.price[levels], np.finfo(float).tiny),
-        )
+        sites = self.site[levels]
+        prices = np.maximum(self.links.price[levels], np.finfo(float).tiny)
         first = sites.searchsorted(sites)
         steps = (np.log(prices) - np.log(prices[first])) // np.log(self.params.price_step)
         return np.asarray((np.diff(steps, prepend=0) > 0) | (first == np.arange(len(levels))))

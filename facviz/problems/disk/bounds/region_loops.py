@@ -50,18 +50,14 @@ def choose_alone(links: Links, offers: Floats, size: Ints, held: Floats) -> floa
 
 
 @subroutine
-def _undominated(links: Links, offers: Floats, is_level: NDArray[np.bool_]) -> None:
+def mark_undominated(links: Links, offers: Floats, is_level: NDArray[np.bool_]) -> None:
+    """Mark the disks that gain on every smaller one of their site, even with no overlap."""
     for site in range(len(links.start) - 1):
         paid, least = 0.0, 0.0
         for link in range(links.start[site], links.start[site + 1]):
             paid += offers[links.client[link]]
             is_level[link] = links.price[link] - paid < least
             least = min(least, links.price[link] - paid)
-
-
-def mark_undominated(links: Links, offers: Floats, is_level: NDArray[np.bool_]) -> None:
-    """Mark the disks that gain on every smaller one of their site, even with no overlap."""
-    _undominated(links, offers, is_level)
 
 
 def cheapest_of(links: Links, offers: Floats, plans: Ints, held: Floats) -> tuple[int, float]:
@@ -91,7 +87,7 @@ def _paying(links: Links, offers: Floats, size: Ints) -> tuple[Links, Ints, Ints
     Return those links, the old size of each one's disk, and the new sizes of the plan.
     """
     is_level = np.empty(len(links.price), np.bool_)
-    _undominated(links, offers, is_level)
+    mark_undominated(links, offers, is_level)
     few = Links(np.zeros_like(links.start), np.empty_like(links.client), np.empty_like(links.price))
     old_size, new_size = np.empty(len(is_level), np.int64), np.zeros_like(size)
     for site in range(len(size)):

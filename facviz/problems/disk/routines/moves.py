@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from facviz.model.arrays import Floats, Ints
-from facviz.solvers.by_client import ByClient
+from facviz.solvers.by_client import ByClient, value_at
 from facviz.solvers.jit import inner_subroutine, subroutine
 
 COST, UNSERVED, STRANDED, SEED = range(4)
@@ -65,13 +65,7 @@ def _reach(reach: ByClient, client: int, site: int) -> float:
     """Return the price at which the site reaches the client."""
     if not len(reach.sites):
         return float(reach.values[reach.start[client] + site])
-    low, high = reach.start[client], reach.start[client + 1]
-    while low < high:
-        middle = (low + high) // 2
-        if reach.sites[middle] == site:
-            return float(reach.values[middle])
-        low, high = (middle + 1, high) if reach.sites[middle] < site else (low, middle)
-    return math.inf
+    return value_at(reach.start, reach.sites, reach.values, client, site)
 
 
 @subroutine

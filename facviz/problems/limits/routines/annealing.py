@@ -85,7 +85,7 @@ class Annealer:
     def adopt(self, plan: Solution) -> None:
         """Go on from this plan, if it is better and its clients are whole."""
         if not self.problem.terms.split:
-            self._keep(plan.assignment.copy())
+            self.consider(plan.assignment)
 
     def consider(self, assignment: Ints) -> None:
         """Go on from these whole clients, if that is better. They keep the limits."""

@@ -145,10 +145,8 @@ def _ruin(tables: Tables, trial: _Trial, random: _Random) -> int:
     rim, unserved = np.zeros(len(trial.paid)), 1  # `rim` is the cost of a site's costliest link
     for client, site in enumerate(site_of):
         if site >= 0:
-            trial.is_open[site], rim[site] = (
-                True,
-                max(rim[site], cost_of(tables.pairs, client, site)),
-            )
+            trial.is_open[site] = True
+            rim[site] = max(rim[site], cost_of(tables.pairs, client, site))
         unserved += site < 0
 
     kind = _draw(random)
@@ -238,9 +236,8 @@ def _thin_out_sites(
             trial.barred[site] = _draw(random) < 0.7
         for client, own in enumerate(trial.site_of):
             if own == site and tables.pays_radius:
-                trial.removed[client] = cost_of(tables.pairs, client, site) >= rim[site] * (
-                    1 - share**3
-                )
+                cost = cost_of(tables.pairs, client, site)
+                trial.removed[client] = cost >= rim[site] * (1 - share**3)
             elif own == site:
                 trial.removed[client] = _draw(random) * size < 1 + 6 * share
 
@@ -355,11 +352,8 @@ def _insertion_keys(
         client = int(waiting[place])
         noise, first, second = _draw(random), np.inf, np.inf
         for site in near:
-            length = (
-                distance_of(tables.pairs, client, site)
-                if cost_of(tables.pairs, client, site) < np.inf
-                else np.inf
-            )
+            is_linked = cost_of(tables.pairs, client, site) < np.inf
+            length = distance_of(tables.pairs, client, site) if is_linked else np.inf
             first, second = min(first, length), min(second, max(first, length))
         if rule < 0.2:  # at random
             keys[place] = noise
